@@ -1,0 +1,139 @@
+// Package btg reaches Pix through BTG Pactual. It has never run against BTG:
+// little of the API is public, and all that we assume of it is in wire.go.
+package btg
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
+
+	"devolve/adapters/remote"
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/pix"
+	"devolve/ports"
+)
+
+// Config says where BTG is, and who we are.
+type Config struct {
+	BaseURL, ClientID, ClientSecret string
+	Contact                         Contact
+}
+
+// Client implements ports.Provider and ports.DICT.
+type Client struct {
+	*remote.Client
+	config Config
+}
+
+// New does not connect yet.
+func New(config Config, options remote.Options) *Client {
+	config.BaseURL = strings.TrimRight(config.BaseURL, "/")
+	return &Client{remote.New("btg", options, config.login), config}
+}
+
+func (c Config) login(ctx context.Context, client *http.Client) (*oauth2.Token, error) {
+	credentials := clientcredentials.Config{
+		ClientID: c.ClientID, ClientSecret: c.ClientSecret, TokenURL: c.BaseURL + routeToken, AuthStyle: oauth2.AuthStyleInParams,
+	}
+	token, err := credentials.Token(context.WithValue(ctx, oauth2.HTTPClient, client))
+	if refused, ok := errors.AsType[*oauth2.RetrieveError](err); ok { // Its text quotes the answer, which may quote the secret.
+		return nil, fmt.Errorf("BTG answered %d", refused.Response.StatusCode)
+	}
+	return token, err
+}
+
+// Send implements ports.Provider.
+func (c *Client) Send(ctx context.Context, payment pix.Payment) call.Result[pix.Record] {
+	return change(ctx, c, remote.Request{Name: "send", URL: routeOf(payment), Body: writeMessage(payment)}, readRecord)
+}
+
+// Query implements ports.Provider.
+func (c *Client) Query(ctx context.Context, payment pix.Payment) (pix.Record, error) {
+	return c.queryRecord(ctx, "query", routeOf(payment)+"/"+string(payment.ID))
+}
+
+func routeOf(payment pix.Payment) string {
+	if payment.IsReturn() {
+		return routeReversals
+	}
+	return routePayments
+}
+
+// SubmitReport implements ports.Provider.
+func (c *Client) SubmitReport(ctx context.Context, filing ports.Filing) call.Result[pix.Record] {
+	body := writeMessage(filing.Payment)
+	body.ClientRequestID, body.SettledAt, body.Remittance = string(filing.Report)+"-"+strconv.Itoa(filing.Number), filing.SettledAt, ""
+	return change(ctx, c, remote.Request{Name: "submit report", URL: routeReports, Body: body}, readRecord)
+}
+
+// QueryReport implements ports.Provider.
+func (c *Client) QueryReport(ctx context.Context, payment pix.Payment) (pix.Record, error) {
+	by := "endToEndId"
+	if payment.IsReturn() {
+		by = "returnIdentification"
+	}
+	return c.queryRecord(ctx, "query report", routeReports+"?"+url.Values{by: {string(payment.ID)}}.Encode())
+}
+
+func (c *Client) queryRecord(ctx context.Context, name, route string) (pix.Record, error) {
+	record, err := read(ctx, c, remote.Request{Name: name, URL: route}, readRecord)
+	if errors.Is(err, ports.ErrNotFound) {
+		return pix.Record{Status: pix.NotFound}, nil
+	}
+	return record, err
+}
+
+func readRecord(body []byte) (pix.Record, error) {
+	m, err := unwrap(body)
+	if err != nil {
+		return pix.Record{}, err
+	}
+	return m.record()
+}
+
+// change makes a call that has an effect. A success that we cannot read is an unknown outcome.
+func change[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) call.Result[T] {
+	if request.URL = c.config.BaseURL + request.URL; request.Method == "" {
+		request.Method = http.MethodPost
+	}
+	answer := c.Do(ctx, request)
+	result := call.Result[T]{Outcome: answer.Outcome, Detail: answer.Detail()}
+	var err error
+	switch answer.Outcome {
+	case call.Done:
+		if result.Value, err = parse(answer.Body); err != nil {
+			result.Outcome, result.Detail = call.Unknown, result.Detail+", but "+err.Error()
+		}
+	case call.Refused:
+		var problem message
+		if json.Unmarshal(answer.Body, &problem) == nil && rejectionCode(problem.ErrorCode) != "" {
+			result.Code, result.Detail = fault.Code(problem.ErrorCode), result.Detail+", code "+string(problem.ErrorCode)
+		}
+	case call.Unknown, call.NotSent:
+	}
+	return result
+}
+
+func read[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) (value T, err error) {
+	request.Method, request.URL = http.MethodGet, c.config.BaseURL+request.URL
+	answer := c.Do(ctx, request)
+	switch {
+	case answer.Status == http.StatusNotFound:
+		return value, ports.ErrNotFound
+	case answer.Outcome != call.Done:
+		return value, answer.Unavailable()
+	}
+	if value, err = parse(answer.Body); err != nil {
+		err = fmt.Errorf("%w, but %w", answer.Unavailable(), err)
+	}
+	return value, err
+}

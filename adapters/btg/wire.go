@@ -1,0 +1,122 @@
+package btg
+
+import (
+	"encoding/json"
+	"strings"
+	"time"
+
+	"devolve/domain/pix"
+)
+
+// Every route and shape that we believe BTG has is in this file. docs/btg.md says which were seen and which are assumed.
+const (
+	routeToken       = "/cm/authentication/token" //nolint:gosec // A route, not a credential.
+	routePayments    = "/pc/pix/payments"
+	routeReversals   = "/pc/pix/reversals"
+	routeReports     = "/pc/pix/internal-transactions-reports"
+	routeEntries     = "/pc/pix/dict/entries"
+	routeCharges     = "/pc/pix/qrcodes"
+	routeRecoveries  = "/pc/pix/med/funds-recoveries"
+	routeInfractions = "/pc/pix/med/infraction-reports"
+	routeRequests    = "/pc/pix/med/refund-requests"
+
+	headerSignature = "x-webhook-baas-signature"
+	headerEntity    = "x-webhook-baas-entity"
+
+	entityInfraction = "PixInfractionReport"
+	entityRequest    = "PixRefundRequest"
+
+	statusPing      = "PING"
+	statusCompleted = "COMPLETED"
+)
+
+// message is a payment, a reversal or a report, in either direction. An approval
+// has its details at the top, and other events have them under Body.
+type message struct {
+	PactualID            text        `json:"pactualId,omitzero"`
+	ClientRequestID      string      `json:"clientRequestId,omitzero"`
+	Entity               text        `json:"entity,omitzero"`
+	Status               text        `json:"status,omitzero"`
+	EndToEndID           string      `json:"endToEndId,omitzero"`
+	ReturnIdentification string      `json:"returnIdentification,omitzero"`
+	OriginalEndToEndID   string      `json:"originalEndToEndId,omitzero"`
+	Amount               json.Number `json:"amount,omitzero"`
+	ReturnReason         text        `json:"returnReason,omitzero"`
+	InitiationType       text        `json:"initiationType,omitzero"`
+	TxID                 text        `json:"transactionIdentification,omitzero"`
+	Remittance           text        `json:"remittanceInformation,omitzero"`
+	DebitParty           party       `json:"debitParty,omitzero"`
+	CreditParty          party       `json:"creditParty,omitzero"`
+	Cash                 cash        `json:"cash,omitzero"`
+	SettledAt            time.Time   `json:"settledAt,omitzero"`
+	ErrorCode            text        `json:"errorCode,omitzero"`
+
+	Body json.RawMessage `json:"body,omitzero"`
+}
+
+type party struct {
+	Bank        text `json:"bank"`
+	Branch      text `json:"branch"`
+	Account     text `json:"account"`
+	AccountType text `json:"accountType"`
+	TaxID       text `json:"taxId"`
+	Name        text `json:"name"`
+	PersonType  text `json:"personType"`
+	Key         text `json:"key,omitzero"`
+}
+
+type cash struct {
+	Type            text        `json:"type"`
+	Amount          json.Number `json:"amount"`
+	AgentType       text        `json:"agentType"`
+	FacilitatorISPB text        `json:"facilitatorIspb"`
+}
+
+type entry struct {
+	Key     pix.Key     `json:"key,omitzero"`
+	KeyType pix.KeyType `json:"keyType"`
+	Owner   party       `json:"owner"`
+}
+
+type charge struct {
+	TxID      text        `json:"transactionIdentification"`
+	Key       text        `json:"key"`
+	Amount    json.Number `json:"amount"`
+	ExpiresAt time.Time   `json:"expiresAt"`
+	Location  text        `json:"location,omitzero"`
+}
+
+// medCase is an infraction report or a refund request, in either direction. Enums are the DICT's.
+type medCase struct {
+	ID                  text        `json:"id"`
+	Status              text        `json:"status,omitzero"`
+	TransactionID       string      `json:"transactionId"`
+	Amount              json.Number `json:"amount,omitzero"`
+	Details             text        `json:"details,omitzero"`
+	CreatedAt           time.Time   `json:"createdAt,omitzero"`
+	SituationType       text        `json:"situationType,omitzero"`
+	Contact             *Contact    `json:"contactInformation,omitempty"`
+	RefundReason        text        `json:"refundReason,omitzero"`
+	InfractionReportID  text        `json:"infractionReportId,omitzero"`
+	RefundAccount       *party      `json:"refundAccount,omitempty"`
+	AnalysisResult      text        `json:"analysisResult,omitzero"`
+	AnalysisDetails     text        `json:"analysisDetails,omitzero"`
+	FraudType           text        `json:"fraudType,omitzero"`
+	RejectionReason     text        `json:"refundRejectionReason,omitzero"`
+	RefundTransactionID text        `json:"refundTransactionId,omitzero"`
+	RefundedAmount      json.Number `json:"effectiveRefundedAmount,omitzero"`
+}
+
+// Contact is whom other participants reach about our funds recoveries.
+type Contact struct {
+	Email string `json:"email"`
+	Phone string `json:"phone"`
+}
+
+// text is a string of BTG's. PostgreSQL cannot hold a NUL, and we cannot refuse a settled Pix for one.
+type text string
+
+func (t *text) UnmarshalText(raw []byte) error {
+	*t = text(strings.ReplaceAll(string(raw), "\x00", "\uFFFD"))
+	return nil
+}

@@ -1,0 +1,138 @@
+// Package courier posts our webhooks, signed as Standard Webhooks describes.
+package courier
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strconv"
+	"sync"
+	"time"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
+	"devolve/adapters/remote"
+	"devolve/domain/call"
+	"devolve/domain/operation"
+	"devolve/domain/webhook"
+)
+
+const (
+	// maxInFlight is one endpoint's share of the workers, so that a dead one cannot take them all.
+	maxInFlight = 32
+	// slotPatience lets a healthy endpoint work off a burst.
+	slotPatience = 250 * time.Millisecond
+)
+
+// Courier implements ports.Courier.
+type Courier struct {
+	options      remote.Options
+	allowPrivate bool
+	// trusted is for WEBHOOK_DEFAULT_URL, which the operator chose, and guarded for URLs that came through the API.
+	trusted, guarded *http.Client
+	slots            sync.Map
+}
+
+// New gives a courier. allowPrivate lets registered URLs lead to private addresses.
+func New(options remote.Options, allowPrivate bool) *Courier {
+	guard := &net.Dialer{}
+	if !allowPrivate {
+		guard.Control = refusePrivate
+	}
+	return &Courier{
+		options: options, allowPrivate: allowPrivate,
+		trusted: newClient(&net.Dialer{}, options.TLS), guarded: newClient(guard, options.TLS),
+	}
+}
+
+// No proxy is used: the guard would see the proxy's address, not the endpoint's.
+func newClient(dialer *net.Dialer, config *tls.Config) *http.Client {
+	return &http.Client{
+		Transport: &http.Transport{
+			DialContext: dialer.DialContext, TLSClientConfig: config, DisableCompression: true,
+			MaxIdleConns: 1024, MaxIdleConnsPerHost: maxInFlight, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
+		},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
+}
+
+// Close drops idle connections.
+func (c *Courier) Close() {
+	c.trusted.CloseIdleConnections()
+	c.guarded.CloseIdleConnections()
+}
+
+// Deliver implements ports.Courier.
+func (c *Courier) Deliver(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (call.Outcome, string) {
+	slots := c.slotsOf(endpoint.ID)
+	select {
+	case slots <- struct{}{}:
+		defer func() { <-slots }()
+	case <-time.After(slotPatience):
+		return call.NotSent, ""
+	}
+	start := time.Now()
+	status, err := c.post(ctx, endpoint, delivery)
+	outcome, detail := call.Unknown, "the endpoint answered "+strconv.Itoa(status)
+	switch {
+	case err != nil:
+		detail = remote.Cause(err)
+	case status/100 == 2:
+		outcome = call.Done
+	}
+	c.options.Observe("webhook", "deliver", outcome, time.Since(start))
+	return outcome, detail
+}
+
+func (c *Courier) slotsOf(endpoint operation.ID) chan struct{} {
+	slots, known := c.slots.Load(endpoint)
+	if !known {
+		slots, _ = c.slots.LoadOrStore(endpoint, make(chan struct{}, maxInFlight))
+	}
+	return slots.(chan struct{})
+}
+
+func (c *Courier) post(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (status int, err error) {
+	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
+	defer cancel()
+	signer, err := standardwebhooks.NewWebhook(endpoint.Secret)
+	if err != nil {
+		return 0, fmt.Errorf("read the signing secret: %w", err)
+	}
+	now := time.Now() // Receivers check it against their own clock, so it is never business time.
+	signature, err := signer.Sign(string(delivery.Event), now, delivery.Body)
+	if err != nil {
+		return 0, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, endpoint.Target(), bytes.NewReader(delivery.Body))
+	if err != nil {
+		return 0, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("User-Agent", "Devolve")
+	request.Header.Set(standardwebhooks.HeaderWebhookID, string(delivery.Event))
+	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
+	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
+
+	client := c.guarded
+	if endpoint.ID == "" {
+		client = c.trusted
+	}
+	response, err := client.Do(request)
+	if err != nil {
+		return 0, err
+	}
+	defer response.Body.Close()
+	_, _ = io.CopyN(io.Discard, response.Body, 64<<10) // Only to reuse the connection.
+	return response.StatusCode, nil
+}
+
+// CheckSecret refuses a signing secret that receivers' libraries could not use.
+func CheckSecret(secret string) error {
+	_, err := standardwebhooks.NewWebhook(secret)
+	return err
+}

@@ -1,0 +1,97 @@
+// Package jobs runs operations' steps through Asynq. A task says only "look at
+// this operation now", so losing one, or all of Redis, costs one sweep.
+//
+// Tasks have no TaskID: a repeated one does nothing, and so none that is archived can block another.
+package jobs
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/hibiken/asynq"
+	"github.com/redis/go-redis/v9"
+
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+const (
+	taskAdvance   = "advance"
+	taskKeepHouse = "keep house"
+
+	redisTimeout = 2 * time.Second
+	// maxRetries only bounds a task. The sweeper makes a new one for as long as the step is due.
+	maxRetries = 25
+)
+
+type nudge struct {
+	lane ports.Lane
+	id   operation.ID
+}
+
+// Queue implements ports.Queue.
+type Queue struct {
+	redis   *redis.Client
+	client  *asynq.Client
+	nudges  chan nudge
+	stop    context.CancelFunc
+	senders sync.WaitGroup
+}
+
+// NewQueue enqueues in the background, so that a slow Redis never slows a request.
+func NewQueue(r Redis) *Queue {
+	const buffer, senders = 4096, 4
+	ctx, stop := context.WithCancel(context.Background())
+	q := &Queue{redis: r.connect(), nudges: make(chan nudge, buffer), stop: stop}
+	q.client = asynq.NewClientFromRedisClient(q.redis)
+	for range senders {
+		q.senders.Go(func() {
+			for {
+				select {
+				case n := <-q.nudges:
+					_ = q.enqueue(ctx, n.lane, taskAdvance, n.id) // The sweeper makes up for it, and reports the outage.
+				case <-ctx.Done():
+					return
+				}
+			}
+		})
+	}
+	return q
+}
+
+// Nudge implements ports.Queue.
+func (q *Queue) Nudge(lane ports.Lane, id operation.ID) {
+	select {
+	case q.nudges <- nudge{lane, id}:
+	default:
+	}
+}
+
+func (q *Queue) enqueue(ctx context.Context, lane ports.Lane, task string, id operation.ID) error {
+	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
+	defer cancel()
+	_, err := q.client.EnqueueContext(ctx, asynq.NewTask(task, []byte(id)), asynq.Queue(string(lane)), asynq.MaxRetry(maxRetries))
+	return err
+}
+
+// waiting counts the lane's pending tasks. It uses Asynq's keys, because its inspector's count also
+// samples memory, and because its client lists a queue only once, which an emptied Redis forgets.
+func (q *Queue) waiting(ctx context.Context, lane ports.Lane) (int64, error) {
+	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
+	defer cancel()
+	if err := q.redis.SAdd(ctx, "asynq:queues", string(lane)).Err(); err != nil {
+		return 0, err
+	}
+	return q.redis.LLen(ctx, "asynq:{"+string(lane)+"}:pending").Result()
+}
+
+// Ping checks that Redis answers.
+func (q *Queue) Ping(ctx context.Context) error { return q.redis.Ping(ctx).Err() }
+
+// Close drops the nudges that have not been sent.
+func (q *Queue) Close() error {
+	q.stop()
+	q.senders.Wait()
+	return q.redis.Close()
+}

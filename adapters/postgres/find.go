@@ -1,0 +1,137 @@
+package postgres
+
+import (
+	"context"
+	"reflect"
+	"strings"
+
+	"github.com/lib/pq"
+
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.ByUpdate: "updated_at", ports.ByReceipt: "received_at"}
+
+// Find implements ports.Store. It is not prepared, because the best plan depends on the values.
+func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, error) {
+	order := " ORDER BY at, id"
+	if q.Descending {
+		order = " ORDER BY at DESC, id DESC"
+	}
+	// Each kind is read in order from its own stretch of an index, and the few rows are then merged.
+	kinds := q.Kinds
+	if len(kinds) == 0 {
+		kinds = []operation.Kind{""}
+	}
+	var s statement
+	s.write("SELECT " + operationColumns + " FROM (")
+	for i, kind := range kinds {
+		if i > 0 {
+			s.write(" UNION ALL ")
+		}
+		s.write("(SELECT * FROM (SELECT id, " + orderColumns[q.Order] + " AS at, " + operationColumns + " FROM operations o WHERE true")
+		s.whereIfSet("kind = ?", kind)
+		s.where(q)
+		if q.Active || q.Identifier != "" {
+			s.write(" OFFSET 0") // These match few rows: find them first, rather than walk all rows in order.
+		}
+		s.write(") matching" + order)
+		if q.Limit > 0 {
+			s.write(" LIMIT ?", q.Offset+q.Limit)
+		}
+		s.write(")")
+	}
+	s.write(") merged"+order+" OFFSET ? LIMIT ?", q.Offset, null(q.Limit))
+	var found []operationRow
+	err := db.pool.SelectContext(ctx, &found, s.text.String(), s.args...)
+	return decode(found, translate(err))
+}
+
+// Count implements ports.Store.
+func (db *DB) Count(ctx context.Context, q ports.Query) (count int, err error) {
+	var s statement
+	tallied := ports.Query{
+		Listed: true, Kinds: q.Kinds, Account: q.Account, Statuses: q.Statuses,
+		Order: q.Order, Descending: q.Descending, Offset: q.Offset, Limit: q.Limit,
+	}
+	switch {
+	case !reflect.DeepEqual(q, tallied):
+		s.write("SELECT count(*) FROM operations o WHERE true")
+	case q.Account != "":
+		q.Listed = false
+		s.write(`SELECT coalesce(sum(count), 0) FROM (SELECT account_id, kind, status, count FROM account_tallies
+			UNION ALL SELECT account_id, kind, status, count FROM tally_changes) t WHERE true`)
+	default:
+		q.Listed = false
+		s.write(`SELECT coalesce(sum(count), 0) FROM (SELECT kind, status, count FROM hourly_tallies
+			UNION ALL SELECT kind, status, count FROM tally_changes) t WHERE true`)
+	}
+	if len(q.Kinds) > 0 {
+		s.write(" AND kind = ANY (?)", pq.Array(q.Kinds))
+	}
+	s.where(q)
+	err = db.pool.GetContext(ctx, &count, s.text.String(), s.args...)
+	return count, translate(err)
+}
+
+func (s *statement) whereIfSet(condition string, value any) {
+	if !reflect.ValueOf(value).IsZero() {
+		s.write(" AND "+condition, value)
+	}
+}
+
+func (s *statement) whereIf(wanted bool, condition string) {
+	if wanted {
+		s.write(" AND " + condition)
+	}
+}
+
+// where adds every condition but the kind.
+func (s *statement) where(q ports.Query) {
+	s.whereIfSet("account_id = ?", q.Account)
+	s.whereIfSet("parent_id = ?", q.Parent)
+	s.whereIfSet("end_to_end_id = ?", q.EndToEnd)
+	s.whereIfSet("external_id = ?", q.ExternalID)
+	s.whereIfSet("reference = ?", q.Reference)
+	s.whereIf(q.Listed, "listed")
+	s.whereIf(q.Active, "due_at IS NOT NULL")
+	s.whereIf(q.Flagged, "attention IS NOT NULL")
+	if len(q.Statuses) > 0 {
+		s.write(" AND status = ANY (?)", pq.Array(q.Statuses))
+	}
+	for order, period := range []ports.Period{ports.ByCreation: q.Created, ports.ByUpdate: q.Updated, ports.ByReceipt: q.Received} {
+		s.whereIfSet(orderColumns[ports.Order(order)]+" >= ?", period.From)
+		s.whereIfSet(orderColumns[ports.Order(order)]+" < ?", period.To)
+	}
+	s.whereIf(q.Order == ports.ByReceipt, "received_at IS NOT NULL")
+	if q.After.ID != "" {
+		s.write(" AND ("+orderColumns[q.Order]+", id) > (?, ?)", q.After.At, q.After.ID)
+	}
+
+	s.whereIfSet("state->'payment'->>'txid' = ?", q.TxID)
+	s.whereIfSet("state->'payment'->'payer'->>'document' = ?", q.PayerDocument)
+	s.whereIfSet("state->>'type' = ?", q.RequestType)
+	s.whereIfSet("(state->'payment'->>'txid' IS NOT NULL) = ?", q.HasTxID)
+	s.whereIfSet("EXISTS (SELECT FROM operations r WHERE r.parent_id = o.id AND r.kind = 'refund' AND r.listed) = ?", q.HasRefunds)
+	if q.Identifier != "" {
+		s.whereIdentified(q.Identifier)
+	}
+}
+
+func (s *statement) whereIdentified(text string) {
+	id, err := operation.ParseID(text)
+	if err != nil {
+		id, _ = operation.ParseCompactID(text)
+	}
+	uuid, reference := null(id), text
+	if err == nil {
+		reference = strings.ToLower(text)
+	}
+	s.write(` AND id = ANY (ARRAY(
+		SELECT ?::uuid
+		UNION ALL SELECT id FROM operations WHERE external_id = ?
+		UNION ALL (SELECT id FROM operations WHERE end_to_end_id = ? LIMIT 1000)
+		UNION ALL (SELECT id FROM operations WHERE reference = ? AND reference <> replace(id::text, '-', '') LIMIT 1000)))`,
+		uuid, text, text, reference)
+}

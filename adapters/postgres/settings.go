@@ -1,0 +1,100 @@
+package postgres
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"devolve/domain/access"
+	"devolve/domain/cashin"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/webhook"
+)
+
+// documents runs a query whose one column is the JSON of a T.
+func documents[T any](ctx context.Context, db *DB, query string, args ...any) ([]T, error) {
+	found, err := rows[[]byte](ctx, db, query, args...)
+	values := make([]T, len(found))
+	for i, document := range found {
+		if err := json.Unmarshal(document, &values[i]); err != nil {
+			return nil, fmt.Errorf("read %T: %w", values[i], err)
+		}
+	}
+	return values, err
+}
+
+func saveDocument[Key ~string, T any](ctx context.Context, db *DB, query string, key Key, value T) error {
+	document, err := json.Marshal(value)
+	if err != nil {
+		return fmt.Errorf("encode %T: %w", value, err)
+	}
+	return db.exec(ctx, query, key, string(document))
+}
+
+// Client implements ports.Settings.
+func (db *DB) Client(ctx context.Context, id operation.ID) (access.Client, error) {
+	return only(documents[access.Client](ctx, db, "SELECT state FROM clients WHERE id = $1", id))
+}
+
+// Clients implements ports.Settings.
+func (db *DB) Clients(ctx context.Context) ([]access.Client, error) {
+	return documents[access.Client](ctx, db, "SELECT state FROM clients ORDER BY id")
+}
+
+// SaveClient implements ports.Settings.
+func (db *DB) SaveClient(ctx context.Context, client access.Client) error {
+	return saveDocument(ctx, db, "INSERT INTO clients VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET state = excluded.state", client.ID, client)
+}
+
+// Fee implements ports.Settings.
+func (db *DB) Fee(ctx context.Context, account ledger.AccountID) (cashin.Fee, error) {
+	return only(documents[cashin.Fee](ctx, db, "SELECT state FROM fees WHERE account_id = $1", account))
+}
+
+// SaveFee implements ports.Settings.
+func (db *DB) SaveFee(ctx context.Context, account ledger.AccountID, fee cashin.Fee) error {
+	return saveDocument(ctx, db, "INSERT INTO fees VALUES ($1, $2) ON CONFLICT (account_id) DO UPDATE SET state = excluded.state", account, fee)
+}
+
+// DeleteFee implements ports.Settings.
+func (db *DB) DeleteFee(ctx context.Context, account ledger.AccountID) error {
+	return db.exec(ctx, "DELETE FROM fees WHERE account_id = $1", account)
+}
+
+// Key implements ports.Settings.
+func (db *DB) Key(ctx context.Context, key pix.Key) (ledger.KeyEntry, error) {
+	return only(documents[ledger.KeyEntry](ctx, db, "SELECT state FROM pix_keys WHERE key = $1", key))
+}
+
+// Keys implements ports.Settings.
+func (db *DB) Keys(ctx context.Context, account ledger.AccountID, offset, limit int) ([]ledger.KeyEntry, error) {
+	if account == "" {
+		return documents[ledger.KeyEntry](ctx, db, "SELECT state FROM pix_keys ORDER BY key OFFSET $1 LIMIT $2", offset, limit)
+	}
+	return documents[ledger.KeyEntry](ctx, db, "SELECT state FROM pix_keys WHERE account_id = $1 ORDER BY key OFFSET $2 LIMIT $3", account, offset, limit)
+}
+
+// DeleteKey implements ports.Settings.
+func (db *DB) DeleteKey(ctx context.Context, key pix.Key) error {
+	return db.exec(ctx, "DELETE FROM pix_keys WHERE key = $1", key)
+}
+
+// Endpoint implements ports.Settings.
+func (db *DB) Endpoint(ctx context.Context, id operation.ID) (webhook.Endpoint, error) {
+	return only(documents[webhook.Endpoint](ctx, db, "SELECT state FROM endpoints WHERE id = $1", id))
+}
+
+// Endpoints implements ports.Settings.
+func (db *DB) Endpoints(ctx context.Context, account ledger.AccountID) ([]webhook.Endpoint, error) {
+	if account == "" {
+		return documents[webhook.Endpoint](ctx, db, "SELECT state FROM endpoints ORDER BY id")
+	}
+	return documents[webhook.Endpoint](ctx, db, "SELECT state FROM endpoints WHERE account_id = $1 OR account_id IS NULL ORDER BY id", account)
+}
+
+// DeleteEndpoint implements ports.Settings.
+func (db *DB) DeleteEndpoint(ctx context.Context, id operation.ID) error {
+	return db.exec(ctx, "DELETE FROM endpoints WHERE id = $1", id)
+}

@@ -1,0 +1,186 @@
+// Package remote is the HTTP client that the Midaz and BTG adapters share. Its
+// one subtlety is telling a request that never left from one whose answer was lost.
+package remote
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"sync/atomic"
+	"time"
+
+	"devolve/domain/call"
+	"devolve/ports"
+)
+
+const maxAnswerBytes = 4 << 20
+
+// Observer hears of each call: which service, which of its calls, and how it ended.
+type Observer func(service, name string, outcome call.Outcome, took time.Duration)
+
+// Options is what all remote services are reached with.
+type Options struct {
+	Timeout time.Duration
+	// TLS holds the client certificate and extra roots, if any.
+	TLS     *tls.Config
+	Observe Observer
+}
+
+// Client calls one service.
+type Client struct {
+	service string
+	options Options
+	http    *http.Client
+	tokens  *tokens
+}
+
+// New gives a client that sends a bearer token from login, unless that is nil.
+func New(service string, options Options, login Login) *Client {
+	const maxIdleConnections = 512
+	c := &Client{service: service, options: options, http: &http.Client{
+		Transport: &http.Transport{
+			Proxy:               http.ProxyFromEnvironment,
+			DialContext:         (&net.Dialer{Timeout: options.Timeout / 2}).DialContext,
+			TLSClientConfig:     options.TLS,
+			MaxIdleConnsPerHost: maxIdleConnections,
+			// Shorter than servers' usual minute: a connection that they close under us makes an outcome unknown.
+			IdleConnTimeout:    30 * time.Second,
+			DisableCompression: true,
+		},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}
+	if login != nil {
+		c.tokens = newTokens(login, c.http)
+	}
+	return c
+}
+
+// Close drops idle connections.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+// Request is one call. Name labels it in metrics and errors, so it holds no id.
+type Request struct {
+	Name, Method, URL string
+	Header            http.Header
+	// Body is sent as JSON.
+	Body any
+}
+
+// Answer is how a call ended. Status is zero when no whole answer came.
+type Answer struct {
+	// Outcome is what the status alone suggests. An adapter that knows the service's codes may know better.
+	Outcome call.Outcome
+	Status  int
+	Body    []byte
+
+	label string
+	err   error
+}
+
+// Do makes the call once.
+func (c *Client) Do(ctx context.Context, r Request) Answer {
+	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
+	defer cancel()
+	start := time.Now()
+	var connected atomic.Bool
+	answer := Answer{label: c.service + " " + r.Name}
+	answer.Status, answer.Body, answer.err = c.exchange(ctx, r, &connected)
+
+	switch status := answer.Status; {
+	case !connected.Load():
+		answer.Outcome = call.NotSent
+	case status/100 == 2:
+		answer.Outcome = call.Done
+	case status == http.StatusUnauthorized, status == http.StatusRequestTimeout,
+		status == http.StatusConflict, status == http.StatusTooManyRequests, status/100 != 4:
+		answer.Outcome = call.Unknown
+	default:
+		answer.Outcome = call.Refused
+	}
+	c.options.Observe(c.service, r.Name, answer.Outcome, time.Since(start))
+	return answer
+}
+
+func (c *Client) exchange(ctx context.Context, r Request, connected *atomic.Bool) (status int, body []byte, err error) {
+	if r.Body != nil {
+		if body, err = json.Marshal(r.Body); err != nil {
+			return 0, nil, err
+		}
+	}
+	trace := &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }}
+	request, err := http.NewRequestWithContext(httptrace.WithClientTrace(ctx, trace), r.Method, r.URL, bytes.NewReader(body))
+	if err != nil {
+		return 0, nil, err
+	}
+	if r.Header != nil {
+		request.Header = r.Header.Clone()
+	}
+	if r.Body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
+	var token string
+	if c.tokens != nil {
+		if token, err = c.tokens.get(ctx); err != nil {
+			return 0, nil, fmt.Errorf("get a token: %w", err)
+		}
+		request.Header.Set("Authorization", "Bearer "+token)
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode == http.StatusUnauthorized && c.tokens != nil {
+		c.tokens.forget(token)
+	}
+	if body, err = io.ReadAll(http.MaxBytesReader(nil, response.Body, maxAnswerBytes)); err != nil {
+		return 0, nil, err
+	}
+	return response.StatusCode, body, nil
+}
+
+// Detail says what happened without the URL or the body, either of which may hold personal data.
+func (a Answer) Detail() string {
+	if a.err == nil {
+		return fmt.Sprintf("%s answered %d", a.label, a.Status)
+	}
+	return a.label + ": " + Cause(a.err)
+}
+
+// Cause is a transport error without its URL or our own port, so that repeats of it read the same.
+func Cause(err error) string {
+	if withURL, ok := errors.AsType[*url.Error](err); ok {
+		err = withURL.Err
+	}
+	if withPorts, ok := errors.AsType[*net.OpError](err); ok {
+		err = withPorts.Err
+	}
+	return err.Error()
+}
+
+// Unavailable is the error of a read that got no usable answer.
+func (a Answer) Unavailable() error {
+	if errors.Is(a.err, context.DeadlineExceeded) || a.Status == http.StatusGatewayTimeout {
+		return fmt.Errorf("%w, %w: %s", ports.ErrUnavailable, ports.ErrTimeout, a.Detail())
+	}
+	return fmt.Errorf("%w: %s", ports.ErrUnavailable, a.Detail())
+}
+
+// Decode reads a 2xx answer. Anything else is ports.ErrUnavailable.
+func Decode[T any](a Answer) (value T, err error) {
+	if a.Outcome != call.Done {
+		return value, a.Unavailable()
+	}
+	if json.Unmarshal(a.Body, &value) != nil {
+		return value, fmt.Errorf("%w: %s with a body that we cannot read", ports.ErrUnavailable, a.Detail())
+	}
+	return value, nil
+}

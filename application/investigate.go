@@ -1,0 +1,87 @@
+package application
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"devolve/domain/access"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+// Dossier is all that we know about one operation.
+type Dossier struct {
+	Operation operation.Operation
+	History   []operation.Entry
+	// Related has the other operations about the same Pix, up to MaxRelated.
+	Related    []operation.Operation
+	Deliveries []DeliveryLog
+}
+
+// MaxRelated bounds a dossier.
+const MaxRelated = 200
+
+// Investigate gathers an operation's dossier for an operator.
+func (a *App) Investigate(ctx context.Context, id operation.ID) (d Dossier, err error) {
+	if d.Operation, err = a.ports.Store.Load(ctx, id); err != nil {
+		return d, orMissing(err, errNoOperation)
+	}
+	if d.History, err = a.ports.Store.History(ctx, id); err != nil {
+		return d, err
+	}
+	switch summary := d.Operation.Summary(); {
+	case summary.EndToEnd != "":
+		d.Related, err = a.Search(ctx, ports.Query{EndToEnd: summary.EndToEnd, Limit: MaxRelated})
+	case summary.Parent != "":
+		d.Related, err = a.Search(ctx, ports.Query{Identifier: string(summary.Parent), Limit: MaxRelated})
+	}
+	if err != nil {
+		return d, err
+	}
+	d.Related = slices.DeleteFunc(d.Related, func(op operation.Operation) bool { return op.Head().ID == id })
+	d.Deliveries, err = a.Deliveries(ctx, access.Institution, id)
+	return d, err
+}
+
+// Identify finds what an id of any sort names: an operation, a Pix, a webhook, an account or a Midaz transaction.
+func (a *App) Identify(ctx context.Context, text string, limit int) ([]operation.Operation, error) {
+	found, err := a.Search(ctx, ports.Query{Identifier: text, Limit: limit})
+	id, notUUID := operation.ParseID(text)
+	if err != nil || len(found) > 0 || notUUID != nil {
+		return found, err
+	}
+	found, err = a.Search(ctx, ports.Query{
+		Account: ledger.AccountID(id), Listed: true, Descending: true, Limit: limit,
+		Kinds: []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Infraction, operation.RefundRequest},
+	})
+	if err != nil || len(found) > 0 {
+		return found, err
+	}
+	transaction, err := a.ports.Ledger.Transaction(ctx, ledger.TransactionID(id))
+	if errors.Is(err, ports.ErrNotFound) || err == nil && len(transaction.Key) < len(id) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	// A movement's key starts with its operation's id.
+	return a.Search(ctx, ports.Query{Identifier: string(transaction.Key[:len(id)]), Limit: limit})
+}
+
+// Search finds operations for an operator, including those that clients are not shown.
+func (a *App) Search(ctx context.Context, query ports.Query) ([]operation.Operation, error) {
+	return a.ports.Store.Find(ctx, query)
+}
+
+// Backlog sums up the work that has not ended.
+func (a *App) Backlog(ctx context.Context) (ports.Backlog, error) {
+	return a.ports.Statistics.Backlog(ctx, a.Now())
+}
+
+// Volumes totals operations by the hour.
+func (a *App) Volumes(ctx context.Context, since time.Time) ([]ports.Volume, error) {
+	return a.ports.Statistics.Volumes(ctx, since)
+}

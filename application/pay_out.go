@@ -1,0 +1,118 @@
+package application
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"devolve/domain/cashin"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
+	"devolve/domain/refund"
+	"devolve/ports"
+)
+
+// Payer is a refund or a cashout.
+type Payer interface {
+	operation.Operation
+	Outgoing() *payout.Payout
+}
+
+type payerOf[State any] interface {
+	Payer
+	State() State
+}
+
+// startPayout saves the payout that create makes, and debits it while the client waits, so that a lack of funds
+// is an error. vetting is how the checks of its accounts went: if Midaz could not be asked, a worker does it all.
+func startPayout[State any, P payerOf[State]](
+	ctx context.Context, a *App, r *receipt[State], vetting error, create func(*unit) (P, error), inHand ...operation.Operation,
+) (answer State, err error) {
+	if vetting != nil && !errors.Is(vetting, ports.ErrUnavailable) {
+		return answer, vetting
+	}
+	var op P
+	err = a.transact(ctx, func(u *unit) error {
+		if op, err = create(u); err != nil {
+			return err
+		}
+		u.add(op)
+		if vetting == nil {
+			op.Outgoing().Await()
+			operation.Claim(op, "", a.policy.Lease(), u.now)
+		}
+		answer = op.State()
+		return r.reserve(u, answer, op.Head().Lease.Until)
+	}, inHand...)
+	if err != nil || vetting != nil {
+		return answer, err
+	}
+
+	debited, err := a.step(ctx, op, "", func(u *unit, op operation.Operation, _ bool) error {
+		if op.(P).Outgoing().Refusal() != nil {
+			r.free(u)
+			return nil
+		}
+		return r.amend(u, op.(P).State())
+	})
+	if err != nil {
+		return answer, nil //nolint:nilerr // The payout is saved, so it is accepted as pending and a worker goes on.
+	}
+	return debited.(P).State(), debited.(P).Outgoing().Refusal()
+}
+
+func (a *App) payOut(ctx context.Context, op Payer, step operation.Step) effect {
+	s := op.Outgoing().Progress()
+	on := func(apply func(*payout.Payout, time.Time)) effect {
+		return note(func(op Payer, now time.Time) { apply(op.Outgoing(), now) })
+	}
+	switch step {
+	case payout.Send:
+		result := a.ports.Provider.Send(ctx, s.Payment)
+		return on(func(p *payout.Payout, now time.Time) { p.Sent(result, now) })
+	case payout.Poll:
+		record, err := a.ports.Provider.Query(ctx, s.Payment)
+		if err != nil {
+			return failure(err)
+		}
+		return on(func(p *payout.Payout, now time.Time) { p.Polled(record, now) })
+	case payout.CloseHold:
+		result := a.ports.Ledger.CloseHold(ctx, s.Debit.Transaction, s.HoldTarget())
+		return on(func(p *payout.Payout, now time.Time) { p.HoldClosed(result, now) })
+	case payout.ReadHold:
+		hold, err := a.ports.Ledger.Transaction(ctx, s.Debit.Transaction)
+		if err != nil {
+			return failure(err)
+		}
+		return on(func(p *payout.Payout, now time.Time) { p.HoldRead(hold.Status, now) })
+	default:
+		err := a.vetLate(ctx, op)
+		if err != nil && fault.From(err) == nil {
+			return failure(err)
+		}
+		return on(func(p *payout.Payout, now time.Time) { p.Checked(fault.From(err), now) })
+	}
+}
+
+// vetLate makes the checks that the request could not.
+func (a *App) vetLate(ctx context.Context, op Payer) error {
+	r, isRefund := op.(*refund.Refund)
+	if !isRefund {
+		return maySend(a.ports.Directory.Account(ctx, op.Summary().Account))
+	}
+	s := r.State()
+	original, err := load[*cashin.CashIn](a.read(ctx), s.CashIn)
+	if err != nil {
+		return err
+	}
+	return a.vetRefund(ctx, original.State(), s.Payment.Reason, s.Payers, s.Operations())
+}
+
+func maySend(account ledger.Account, err error) error {
+	if err != nil {
+		return orMissing(err, fault.New(fault.AccountCannotSend, "the ledger no longer has the account"))
+	}
+	return account.CheckSend()
+}

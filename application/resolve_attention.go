@@ -1,0 +1,73 @@
+package application
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"devolve/domain/cashin"
+	"devolve/domain/fault"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/refund"
+)
+
+var errNoOperation = fault.New(fault.NotFound, "no such operation")
+
+// RetryNow brings an operation's next step forward, and renews one that was waiting for an operator.
+func (a *App) RetryNow(ctx context.Context, id operation.ID) error {
+	_, err := update(ctx, a, id, func(u *unit, op operation.Operation) error {
+		if waiting, ok := op.(interface{ Renew(time.Time) }); ok {
+			waiting.Renew(u.now)
+		}
+		return operation.Hurry(op, u.now)
+	})
+	return orMissing(err, errNoOperation)
+}
+
+// ResolveAttention takes a flag down on an operator's word, and acts on the decision.
+func (a *App) ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error {
+	return a.patiently(ctx, func() error {
+		_, err := update(ctx, a, id, func(u *unit, op operation.Operation) error {
+			var claims []med.Claim
+			if block, ok := op.(*med.Block); ok {
+				claims = block.State().Claims
+			}
+			if err := operation.Resolve(op, resolution, u.now); err != nil {
+				return err
+			}
+			switch op := op.(type) {
+			case *med.Block:
+				return u.endReleasedClaims(op, claims)
+			case *refund.Refund:
+				if resolution.Reason == operation.PaidAfterRelease {
+					return u.thaw(op.State())
+				}
+			}
+			return nil
+		})
+		return orMissing(err, errNoOperation)
+	})
+}
+
+// thaw allows refunds again, without the amount that BTG paid although we had failed it.
+func (u *unit) thaw(paid refund.State) error {
+	return u.recount(paid.CashIn, func(c *cashin.CashIn) {
+		c.Thaw(paid.ID, u.now)
+		c.SetAside(paid.Payment.Reason, paid.Payers, u.now)
+	})
+}
+
+func (u *unit) endReleasedClaims(block *med.Block, before []med.Claim) (err error) {
+	standing := block.State().Shares()
+	for _, claim := range before {
+		if _, stands := standing[claim.Case]; !stands {
+			err = errors.Join(err, with(u, claim.Case, func(op operation.Operation) {
+				if report, ok := op.(*med.Infraction); ok {
+					report.EndClaim("an operator released the block", u.now)
+				}
+			}))
+		}
+	}
+	return err
+}

@@ -1,0 +1,293 @@
+// Package cashin is a Pix that reaches one of our accounts, from approval to credit.
+package cashin
+
+import (
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// approvalLife outlasts the 40 s in which the central bank settles or rejects.
+const approvalLife = 2 * time.Minute
+
+// Statuses from before settlement. Clients never see them, and none is final: money that settles is credited.
+const (
+	Approved  operation.Status = "APPROVED"
+	Denied    operation.Status = "DENIED"
+	Abandoned operation.Status = "ABANDONED"
+)
+
+// The steps of a cash-in, beside operation.Post.
+const (
+	Lapse operation.Step = "let approval lapse"
+	Admit operation.Step = "plan credit"
+)
+
+// The events of a cash-in.
+const (
+	Answered operation.Event = "approval answered"
+	Dropped  operation.Event = "abandoned"
+	Settled  operation.Event = "settled"
+	Credited operation.Event = "credited"
+	// PlanUndone is a planned credit that Midaz refused.
+	PlanUndone operation.Event = "credit refused by the ledger"
+	Bounced    operation.Event = "not credited"
+)
+
+// Recipient is whom a cash-in is for, and what it has reserved.
+type Recipient struct {
+	Account    ledger.AccountID `json:"account"`
+	Alias      ledger.Alias     `json:"alias"`
+	Collection operation.ID     `json:"collection,omitzero"`
+	// Cashout is the payment that this cash-in refunds.
+	Cashout operation.ID `json:"cashout,omitzero"`
+}
+
+// State is all that is stored of a cash-in.
+type State struct {
+	operation.Head
+	Payment   pix.Payment `json:"payment"`
+	Recipient Recipient   `json:"recipient,omitzero"`
+	// Source is the cashout or refund behind an intra-PSP cash-in.
+	Source operation.ID `json:"source,omitzero"`
+
+	Status    operation.Status `json:"status"`
+	Refusal   fault.Code       `json:"refusal,omitzero"`
+	SettledAt time.Time        `json:"settledAt,omitzero"`
+	// Rejected remembers an ERROR from BTG, which a confirmation contradicts.
+	Rejected bool `json:"rejected,omitzero"`
+
+	// Legs is whom the money belongs to. Credit differs from it where MED blocks took some on the way in.
+	Legs   ledger.Legs     `json:"legs,omitempty"`
+	Credit ledger.Movement `json:"credit,omitzero"`
+	Feeds  []operation.ID  `json:"feeds,omitempty"`
+
+	Refunded Refunded `json:"refunded,omitzero"`
+	// FrozenBy lists failed refunds that BTG paid anyway, until an operator has dealt with them.
+	FrozenBy []operation.ID `json:"frozenBy,omitempty"`
+	// Block is the MED block on this Pix's own money.
+	Block operation.ID `json:"block,omitzero"`
+}
+
+// Internal reports whether the payer is our customer too.
+func (s State) Internal() bool { return s.Source != "" }
+
+// CashIn is the aggregate.
+type CashIn struct{ s State }
+
+// Announce starts a cash-in that has not settled yet.
+func Announce(id operation.ID, payment pix.Payment, now time.Time) *CashIn {
+	return &CashIn{State{Head: operation.NewHead(id, operation.CashIn, now), Payment: payment, Status: Abandoned}}
+}
+
+// FromOwnCustomer starts the cash-in of an intra-PSP payout that has been debited.
+func FromOwnCustomer(id, source operation.ID, payment pix.Payment, now time.Time) *CashIn {
+	c := Announce(id, payment, now)
+	c.s.Source = source
+	c.settle(now, now)
+	return c
+}
+
+// Restore rebuilds a stored cash-in.
+func Restore(s State) *CashIn { return &CashIn{s} }
+
+// State is a copy of the state.
+func (c *CashIn) State() State { return c.s }
+
+// Head implements operation.Operation.
+func (c *CashIn) Head() *operation.Head { return &c.s.Head }
+
+// Summary implements operation.Operation.
+func (c *CashIn) Summary() operation.Summary {
+	s := &c.s
+	summary := operation.Summary{
+		Account: s.Recipient.Account, Parent: s.Recipient.Cashout, EndToEnd: s.Payment.Root(),
+		ExternalID: string(s.Payment.ID), Status: s.Status, Amount: s.Payment.Amount,
+		Listed: s.Status == operation.Completed || !s.SettledAt.IsZero() && !s.Internal(),
+	}
+	if s.Status == operation.Completed && !s.Payment.IsReturn() {
+		summary.ReceivedAt = s.SettledAt
+	}
+	return summary
+}
+
+// Next implements operation.Operation.
+func (c *CashIn) Next(time.Time) operation.Plan {
+	s := &c.s
+	switch {
+	case s.Status == Approved:
+		return operation.Plan{Step: Lapse, At: s.CreatedAt.Add(approvalLife), Deadline: true}
+	case s.Status != operation.Processing:
+		return operation.Plan{}
+	case s.Credit.Unsettled():
+		return s.PlanPost(s.Credit)
+	case s.Rejected:
+		return operation.Plan{}
+	}
+	return operation.Plan{Step: Admit}
+}
+
+// Begin implements operation.Intender.
+func (c *CashIn) Begin(step operation.Step, now time.Time) {
+	if step == operation.Post {
+		c.s.Credit.Begin(now)
+	}
+}
+
+// Unanswered reports whether the Pix still waits for our approval or denial.
+func (s State) Unanswered() bool {
+	return s.Status == Abandoned && s.Recipient.Account == "" && !s.Rejected
+}
+
+// Approve accepts the Pix for that recipient.
+func (c *CashIn) Approve(recipient Recipient, now time.Time) {
+	c.s.Status, c.s.Recipient = Approved, recipient
+	c.s.Record(now, Answered, "accepted")
+}
+
+// Deny turns the Pix down.
+func (c *CashIn) Deny(refusal *fault.Error, now time.Time) {
+	c.s.Status, c.s.Refusal = Denied, refusal.Code
+	c.s.Record(now, Answered, "denied: "+refusal.Error())
+}
+
+// Abandon gives up an approval that no settlement followed.
+func (c *CashIn) Abandon(why string, now time.Time) {
+	if c.s.Status == Approved {
+		c.s.Status = Abandoned
+		c.s.Record(now, Dropped, why)
+	}
+}
+
+// Hear takes BTG's word on the Pix, in any order and any number of times.
+func (c *CashIn) Hear(record pix.Record, now time.Time) {
+	s := &c.s
+	if record.Status == pix.Initiated || record.Status == pix.Processing {
+		return
+	}
+	settled := !s.SettledAt.IsZero()
+	switch {
+	case s.Internal(), settled && record.Status == pix.Rejected && !s.Rejected:
+		s.Raise(now, operation.ProviderContradicts, "BTG reports "+record.String())
+	case !record.Describes(s.Payment):
+		s.Raise(now, operation.ProviderContradicts, "BTG reports "+record.String()+", but announced "+s.Payment.Amount.String())
+	case record.Status == pix.Rejected:
+		s.Rejected = true
+		s.Touch()
+		c.Abandon("BTG reports "+record.Rejection, now)
+	case record.Status != pix.Confirmed:
+		s.Raise(now, operation.ProviderContradicts, "BTG reports an unknown status: "+record.String())
+	case !settled:
+		c.settle(record.SettledAt, now)
+		if s.Rejected {
+			s.Raise(now, operation.CannotCredit, "BTG reported both an error and a confirmation")
+		}
+	}
+}
+
+func (c *CashIn) settle(at, now time.Time) {
+	if at.IsZero() {
+		at = now
+	}
+	c.s.Status, c.s.SettledAt, c.s.Refusal = operation.Processing, at, ""
+	c.s.Record(now, Settled, c.s.Payment.Amount.String())
+}
+
+// Renew lets an operator's retry credit a Pix that BTG both rejected and confirmed.
+func (c *CashIn) Renew(time.Time) {
+	if c.s.Status == operation.Processing {
+		c.s.Rejected = false
+	}
+}
+
+// Plan fixes who gets what. A refund pays no fee.
+func (c *CashIn) Plan(recipient Recipient, fee Fee) {
+	s := &c.s
+	s.Recipient, s.Feeds = recipient, nil
+	s.Legs = ledger.One(recipient.Alias, s.Payment.Amount)
+	if !s.Payment.IsReturn() {
+		s.Legs = s.Legs.Shift(recipient.Alias, fee.Alias, fee.On(s.Payment.Amount))
+	}
+	s.Credit = ledger.Movement{Key: ledger.Key(s.ID), From: ledger.One(ledger.External, s.Payment.Amount), To: s.Legs}
+	s.Touch()
+}
+
+// Spendable is what the planned credit leaves in the customer's account.
+func (c *CashIn) Spendable() pix.Amount { return c.s.Credit.To.Of(c.s.Recipient.Alias) }
+
+// Feed sends part of the planned credit straight to a MED block, so that it can never be spent.
+func (c *CashIn) Feed(block operation.ID, pool ledger.Alias, amount pix.Amount) {
+	c.s.Credit.To = c.s.Credit.To.Shift(c.s.Recipient.Alias, pool, amount)
+	c.s.Feeds = append(c.s.Feeds, block)
+}
+
+// Refuse says that the money cannot be credited. Our own customer gets it back.
+// Money from another bank is already ours, so we ask for attention and keep trying.
+func (c *CashIn) Refuse(refusal *fault.Error, now time.Time) {
+	c.s.Refusal = refusal.Code
+	if c.s.Internal() {
+		c.bounce(refusal.Error(), now)
+		return
+	}
+	c.s.Raise(now, operation.CannotCredit, refusal.Error())
+	c.s.Fail(now, refusal.Error())
+}
+
+func (c *CashIn) bounce(why string, now time.Time) {
+	c.s.Status = operation.Failed
+	c.s.Record(now, Bounced, why)
+}
+
+// Posting implements operation.Poster.
+func (c *CashIn) Posting() ledger.Movement { return c.s.Credit }
+
+// Movements implements operation.Poster.
+func (c *CashIn) Movements() []ledger.Movement {
+	if c.s.Credit.Key == "" {
+		return nil
+	}
+	return []ledger.Movement{c.s.Credit}
+}
+
+// Posted implements operation.Poster.
+func (c *CashIn) Posted(result call.Result[ledger.Transaction], now time.Time) {
+	c.s.Track(&c.s.Credit, result, now)
+	c.afterPosting(now)
+}
+
+func (c *CashIn) afterPosting(now time.Time) {
+	s := &c.s
+	switch s.Credit.Stage {
+	case ledger.Made:
+		s.Status, s.Refusal = operation.Completed, ""
+		s.Record(now, Credited, string(s.Credit.Transaction))
+		s.Lower(now, operation.CannotCredit)
+	case ledger.Refused:
+		s.Record(now, PlanUndone, string(s.Credit.Refusal))
+		c.Refuse(fault.New(fault.CreditFailed, "Midaz refused the credit: %s", s.Credit.Refusal), now)
+		// A new plan follows at once, so the pause belongs before it.
+		s.Failure.Step = Admit
+	case ledger.Wanted, ledger.Lost:
+	}
+}
+
+// Decide implements operation.Decider.
+func (c *CashIn) Decide(r operation.Resolution, now time.Time) error {
+	switch r.Reason {
+	case operation.PostingUnknown:
+		if err := r.Settle(&c.s.Credit); err != nil {
+			return err
+		}
+		c.afterPosting(now)
+	case operation.CannotCredit:
+		if c.s.Credit.Unsettled() {
+			return operation.ErrBusy
+		}
+		c.bounce("handled outside Devolve", now)
+	}
+	return nil
+}

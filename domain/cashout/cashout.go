@@ -1,0 +1,99 @@
+// Package cashout is a Pix that one of our customers pays. How the money travels is package payout.
+package cashout
+
+import (
+	"time"
+
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
+	"devolve/domain/pix"
+)
+
+// Terms is what a cashout adds to a payout.
+type Terms struct {
+	Initiation operation.ID `json:"initiation"`
+	// Returns holds the amount of each cash-in that refunds this cashout.
+	Returns map[operation.ID]pix.Amount `json:"returns,omitempty"`
+}
+
+// State is all that is stored of a cashout.
+type State struct {
+	payout.State
+	Terms
+}
+
+// Cashout is the aggregate.
+type Cashout struct {
+	payout.Payout
+	terms Terms
+}
+
+// New uses up the initiation. The caller saves both together.
+func New(id operation.ID, initiation *Initiation, confirmation Confirmation, now time.Time) (*Cashout, error) {
+	payment, err := initiation.Check(confirmation, now)
+	if err != nil {
+		return nil, err
+	}
+	from := &initiation.s
+	from.UsedBy = id
+	from.Touch()
+	return &Cashout{
+		Payout: payout.New(operation.NewHead(id, operation.Cashout, now), payout.Order{
+			Account: from.Account, Payment: payment, From: ledger.One(from.Alias, payment.Amount),
+			Metadata: confirmation.Metadata, Internal: from.Internal(),
+		}),
+		terms: Terms{Initiation: from.ID},
+	}, nil
+}
+
+// Restore rebuilds a stored cashout.
+func Restore(s State) *Cashout { return &Cashout{payout.Restore(s.State), s.Terms} }
+
+// State is a copy of the state.
+func (c *Cashout) State() State { return State{c.Progress(), c.terms} }
+
+// Summary implements operation.Operation.
+func (c *Cashout) Summary() operation.Summary {
+	summary := c.Payout.Summary()
+	if summary.Status == payout.Refused { // Its end-to-end id goes to the initiation's next use.
+		summary.ExternalID = ""
+	}
+	return summary
+}
+
+// Unreturned is what the payee has not refunded.
+func (s State) Unreturned() pix.Amount {
+	left := s.Payment.Amount
+	for _, amount := range s.Returns {
+		left -= amount
+	}
+	return left
+}
+
+// ExpectReturn counts a refund from the payee. Repeating it changes nothing.
+func (c *Cashout) ExpectReturn(cashIn operation.ID, amount pix.Amount, now time.Time) error {
+	s := c.State()
+	switch {
+	case s.Returns[cashIn] > 0:
+		return nil
+	case s.Verdict != payout.Paid:
+		return fault.New(fault.NotRefundable, "the cashout that it refunds was not paid")
+	case amount > s.Unreturned():
+		return fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", amount, s.Unreturned())
+	case s.Returns == nil:
+		c.terms.Returns = map[operation.ID]pix.Amount{}
+	}
+	c.terms.Returns[cashIn] = amount
+	c.Head().Record(now, "refund announced", amount.String())
+	return nil
+}
+
+// ForgetReturn undoes ExpectReturn.
+func (c *Cashout) ForgetReturn(cashIn operation.ID, now time.Time) {
+	if amount := c.terms.Returns[cashIn]; amount > 0 {
+		delete(c.terms.Returns, cashIn)
+		c.Head().Record(now, "announced refund did not arrive", amount.String())
+	}
+}

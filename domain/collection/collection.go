@@ -1,0 +1,123 @@
+// Package collection is a request for one payment, shown as a dynamic QR code.
+package collection
+
+import (
+	"time"
+
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// The statuses of a collection, beside operation.Completed.
+const (
+	Active    operation.Status = "ACTIVE"
+	Expired   operation.Status = "EXPIRED"
+	Cancelled operation.Status = "CANCELLED"
+)
+
+// State is all that is stored of a collection.
+type State struct {
+	operation.Head
+	Payee     ledger.KeyEntry  `json:"payee"`
+	Amount    pix.Amount       `json:"amount"`
+	Location  pix.Location     `json:"location"`
+	ExpiresAt time.Time        `json:"expiresAt"`
+	Status    operation.Status `json:"status"`
+	// CashIn has reserved the collection, or has paid it.
+	CashIn operation.ID `json:"cashIn,omitzero"`
+}
+
+// TxID is the collection's id in the form that a payment carries.
+func (s State) TxID() pix.TxID { return pix.TxID(s.ID.Compact()) }
+
+// EMV is the text of the QR code.
+func (s State) EMV() string { return pix.DynamicBRCode(s.Location, s.Payee.Holder.Name) }
+
+// StatusAt also knows of expiry. A payment that was approved in time may still complete.
+func (s State) StatusAt(now time.Time) operation.Status {
+	if s.Status == Active && s.CashIn == "" && !now.Before(s.ExpiresAt) {
+		return Expired
+	}
+	return s.Status
+}
+
+// Collection is the aggregate.
+type Collection struct{ s State }
+
+// New opens a collection.
+func New(id operation.ID, payee ledger.KeyEntry, amount pix.Amount, life time.Duration, now time.Time) *Collection {
+	c := &Collection{State{
+		Head: operation.NewHead(id, operation.Collection, now), Payee: payee, Amount: amount,
+		ExpiresAt: now.Add(life), Status: Active,
+	}}
+	c.s.Record(now, "opened", amount.String())
+	return c
+}
+
+// Publish notes where payers' banks find the collection.
+func (c *Collection) Publish(location pix.Location) { c.s.Location = location }
+
+// Restore rebuilds a stored collection.
+func Restore(s State) *Collection { return &Collection{s} }
+
+// State is a copy of the state.
+func (c *Collection) State() State { return c.s }
+
+// Head implements operation.Operation.
+func (c *Collection) Head() *operation.Head { return &c.s.Head }
+
+// Summary implements operation.Operation.
+func (c *Collection) Summary() operation.Summary {
+	return operation.Summary{Account: c.s.Payee.Account, ExternalID: string(c.s.Location), Status: c.s.Status, Amount: c.s.Amount}
+}
+
+// Next implements operation.Operation.
+func (c *Collection) Next(time.Time) operation.Plan { return operation.Plan{} }
+
+// Reserve keeps the collection for one cash-in. Repeating it changes nothing.
+func (c *Collection) Reserve(cashIn operation.ID, account ledger.AccountID, amount pix.Amount, now time.Time) error {
+	s := &c.s
+	switch {
+	case s.CashIn == cashIn:
+		return nil
+	case s.StatusAt(now) != Active:
+		return fault.New(fault.CollectionInvalid, "the collection is %s", s.StatusAt(now))
+	case s.CashIn != "":
+		return fault.New(fault.CollectionInvalid, "the collection is being paid by someone else")
+	case account != s.Payee.Account:
+		return fault.New(fault.CollectionInvalid, "the collection is another account's")
+	case amount != s.Amount:
+		return fault.New(fault.CollectionInvalid, "the collection is for %s, not %s", s.Amount, amount)
+	}
+	s.CashIn = cashIn
+	s.Record(now, "reserved", string(cashIn))
+	return nil
+}
+
+// Free undoes that cash-in's Reserve.
+func (c *Collection) Free(cashIn operation.ID, now time.Time) {
+	if c.s.CashIn == cashIn {
+		c.s.CashIn = ""
+		c.s.Record(now, "freed", string(cashIn))
+	}
+}
+
+// Complete records that the cash-in that reserved the collection was credited.
+func (c *Collection) Complete(now time.Time) {
+	c.s.Status = operation.Completed
+	c.s.Record(now, "paid", string(c.s.CashIn))
+}
+
+// Cancel withdraws a collection that nobody is paying.
+func (c *Collection) Cancel(now time.Time) error {
+	if c.s.CashIn != "" {
+		return fault.New(fault.IllegalMove, "the collection is paid, or being paid")
+	}
+	if c.s.Status == Active {
+		c.s.Status = Cancelled
+		c.s.Record(now, "cancelled", "")
+	}
+	return nil
+}

@@ -1,0 +1,70 @@
+// Package ledger holds accounts, and the rules that bring a movement to Midaz exactly once.
+package ledger
+
+import (
+	"regexp"
+
+	"devolve/domain/fault"
+	"devolve/domain/pix"
+)
+
+// AccountID is an account's UUID in Midaz.
+type AccountID string
+
+// Alias is the name by which a transaction refers to an account.
+type Alias string
+
+// External is the other side of all money that enters or leaves the institution.
+const External Alias = "@external/BRL"
+
+var aliasPattern = regexp.MustCompile(`^[a-zA-Z0-9@:_-]{1,100}$`)
+
+// ParseAlias accepts the alias of one of the institution's accounts.
+func ParseAlias(text string) (Alias, error) {
+	if !aliasPattern.MatchString(text) {
+		return "", fault.Invalid("must be a ledger alias: up to 100 letters, digits and @ : _ -")
+	}
+	return Alias(text), nil
+}
+
+// Account is what the ledger and the CRM say about an account. Midaz enforces none of its flags reliably.
+type Account struct {
+	ID         AccountID
+	Alias      Alias
+	Available  pix.Amount
+	Blocked    bool
+	Closed     bool
+	MaySend    bool
+	MayReceive bool
+}
+
+// CheckSend refuses an account that must not be debited.
+func (a Account) CheckSend() error {
+	switch {
+	case a.Closed:
+		return fault.New(fault.AccountCannotSend, "account %s is closed", a.Alias)
+	case a.Blocked:
+		return fault.New(fault.AccountCannotSend, "account %s is blocked", a.Alias)
+	case !a.MaySend:
+		return fault.New(fault.AccountCannotSend, "account %s may not send", a.Alias)
+	}
+	return nil
+}
+
+// CheckReceive refuses an account that must not be credited.
+func (a Account) CheckReceive() error {
+	switch {
+	case a.Closed, a.Blocked:
+		return fault.New(fault.RecipientInvalid, "the account is closed or blocked")
+	case !a.MayReceive:
+		return fault.New(fault.RecipientCannotReceive, "the account may not receive")
+	}
+	return nil
+}
+
+// KeyEntry is a Pix key of one of our accounts.
+type KeyEntry struct {
+	Key     pix.Key   `json:"key"`
+	Account AccountID `json:"account"`
+	Holder  pix.Party `json:"holder"`
+}

@@ -1,0 +1,125 @@
+package ledger
+
+import (
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/pix"
+)
+
+const (
+	// KeyTTL is how long we ask Midaz to remember a movement's key.
+	KeyTTL = 7 * 24 * time.Hour
+	// resendWindow ends a day before the key does, after which a resend would post again.
+	resendWindow = KeyTTL - 24*time.Hour
+	// transitTime is the longest that a request we gave up on can still be on its way.
+	transitTime = 40 * time.Second
+	// conflictPatience outlasts any honest "key in use". Beyond it, Midaz moved the money and lost the record.
+	conflictPatience = 2 * time.Minute
+)
+
+// Key names one movement for ever. It is Midaz's idempotency key, and is in the transaction's metadata.
+type Key string
+
+// TransactionID is Midaz's name for a transaction.
+type TransactionID string
+
+// Transaction is a movement as Midaz reports it.
+type Transaction struct {
+	ID     TransactionID
+	Key    Key
+	Status Status
+	Amount pix.Amount
+	// Debits includes amounts on hold. Credits is empty until a hold is committed.
+	Debits, Credits Legs
+}
+
+// Status is where a transaction stands in Midaz.
+type Status string
+
+// The statuses of a transaction.
+const (
+	Held      Status = "PENDING"
+	Posted    Status = "APPROVED"
+	Cancelled Status = "CANCELED"
+)
+
+// Movement is money that must reach the ledger exactly once.
+type Movement struct {
+	Key  Key  `json:"key"`
+	From Legs `json:"from"`
+	To   Legs `json:"to"`
+	Hold bool `json:"hold,omitzero"`
+
+	Stage         Stage         `json:"stage,omitzero"`
+	Transaction   TransactionID `json:"transaction,omitzero"`
+	Refusal       fault.Code    `json:"refusal,omitzero"`
+	Doubt         call.Doubt    `json:"doubt,omitzero"`
+	ConflictSince time.Time     `json:"conflictSince,omitzero"`
+}
+
+// Stage is how far a movement has come.
+type Stage string
+
+const (
+	// Wanted movements are sent, always under the same key, until Midaz gives a believable answer.
+	Wanted Stage = ""
+	// Made movements are in the ledger.
+	Made Stage = "made"
+	// Refused movements are not, and no attempt can still arrive.
+	Refused Stage = "refused"
+	// Lost movements may be in the ledger. They are looked for, and never sent again.
+	Lost Stage = "lost"
+)
+
+// Unsettled reports whether the movement exists and we cannot yet say if it is in the ledger.
+func (m Movement) Unsettled() bool { return m.Key != "" && (m.Stage == Wanted || m.Stage == Lost) }
+
+// Begin notes an attempt before it is made.
+func (m *Movement) Begin(now time.Time) {
+	if m.Doubt.OlderThan(resendWindow, now) {
+		m.Stage = Lost
+	}
+	m.Doubt.Begin(now)
+}
+
+// Record takes the end of the attempt that Begin noted.
+func (m *Movement) Record(result call.Result[Transaction], now time.Time) {
+	earlierMayArrive := m.Doubt.Earlier() && m.Doubt.Open.Sub(m.Doubt.Last) < transitTime
+	switch {
+	case result.Outcome == call.Done && m.matches(result.Value):
+		m.Confirm(result.Value.ID)
+	case result.Outcome == call.Done:
+		// Midaz does not compare a body with its key, and its fee engine can change a total.
+		m.Stage = Lost
+		m.Doubt.End(call.Unknown)
+	case result.Outcome == call.Refused && !earlierMayArrive:
+		m.Stage, m.Refusal, m.Doubt = Refused, result.Code, call.Doubt{}
+	case result.Code == fault.InProgress:
+		m.recordConflict(now)
+	default:
+		m.Doubt.End(result.Outcome)
+	}
+}
+
+func (m *Movement) recordConflict(now time.Time) {
+	m.Doubt.End(call.Unknown)
+	if m.ConflictSince.IsZero() {
+		m.ConflictSince = now
+	}
+	if now.Sub(m.ConflictSince) >= conflictPatience {
+		m.Stage = Lost
+	}
+}
+
+func (m *Movement) matches(t Transaction) bool { return t.Key == m.Key && t.Amount == m.From.Total() }
+
+// Confirm records that the movement is in the ledger.
+func (m *Movement) Confirm(id TransactionID) {
+	m.Renew()
+	m.Stage, m.Transaction = Made, id
+}
+
+// Renew makes a movement that is known not to be in the ledger wanted again.
+func (m *Movement) Renew() { *m = Movement{Key: m.Key, From: m.From, To: m.To, Hold: m.Hold} }

@@ -1,0 +1,352 @@
+package med
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/cashin"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// The steps of a block, beside operation.Post and Deadline.
+const (
+	Sweep    operation.Step = "look for money to block"
+	GiveBack operation.Step = "plan release"
+)
+
+// The statuses of a block.
+const (
+	Holding operation.Status = "HOLDING"
+	Empty   operation.Status = "EMPTY"
+)
+
+// BlockChanged is recorded whenever the money in a block changes.
+const BlockChanged operation.Event = "block changed"
+
+// Claim is one case's demand on a block.
+type Claim struct {
+	Case operation.ID `json:"case"`
+	// Amount falls as the Pix is refunded.
+	Amount    pix.Amount `json:"amount"`
+	ExpiresAt time.Time  `json:"expiresAt"`
+}
+
+// Reservation is a refund in flight.
+type Reservation struct {
+	FromBlock pix.Amount `json:"fromBlock"`
+	Total     pix.Amount `json:"total"`
+}
+
+// BlockState is all that is stored of a block.
+type BlockState struct {
+	operation.Head
+	CashIn   operation.ID     `json:"cashIn"`
+	EndToEnd pix.EndToEndID   `json:"endToEnd"`
+	Account  ledger.AccountID `json:"account"`
+	Customer ledger.Alias     `json:"customer"`
+	Pool     ledger.Alias     `json:"pool"`
+
+	Claims     []Claim    `json:"claims,omitempty"`
+	Unrefunded pix.Amount `json:"unrefunded"`
+
+	// Blocked, Refunded and Released are all that ever came in, and went out each way.
+	Blocked  pix.Amount `json:"blocked"`
+	Refunded pix.Amount `json:"refunded"`
+	Released pix.Amount `json:"released"`
+	// Reserved is by refund, and Expected by the cash-in that is bringing it.
+	Reserved map[operation.ID]Reservation `json:"reserved"`
+	Expected map[operation.ID]pix.Amount  `json:"expected"`
+
+	Moving  ledger.Movement   `json:"moving,omitzero"`
+	Moved   []ledger.Movement `json:"moved,omitempty"`
+	Moves   int               `json:"moves,omitzero"`
+	SweepAt time.Time         `json:"sweepAt,omitzero"`
+}
+
+// Held is this Pix's share of the pooled account.
+func (s BlockState) Held() pix.Amount { return s.Blocked - s.Refunded - s.Released }
+
+// Free is the share that no refund has reserved.
+func (s BlockState) Free() pix.Amount {
+	free := s.Held()
+	for _, r := range s.Reserved {
+		free -= r.FromBlock
+	}
+	return free
+}
+
+// wanted is what should be free: all that is claimed and not being refunded, up to what is left of the Pix.
+func (s BlockState) wanted() (wanted pix.Amount) {
+	for _, claim := range s.Claims {
+		wanted += claim.Amount
+	}
+	for _, r := range s.Reserved {
+		wanted -= r.Total
+	}
+	return max(0, min(wanted, s.Unrefunded))
+}
+
+func (s BlockState) shortfall() pix.Amount {
+	short := s.wanted() - s.Free() - s.Moving.To.Of(s.Pool)
+	for _, amount := range s.Expected {
+		short -= amount
+	}
+	return max(0, short)
+}
+
+// surplus is zero while anything is in flight, since Midaz could not stop a release from taking another case's money.
+func (s BlockState) surplus() pix.Amount {
+	if !s.Quiet() {
+		return 0
+	}
+	return max(0, s.Free()-s.wanted())
+}
+
+// Quiet reports whether no refund, top-up or release is in flight.
+func (s BlockState) Quiet() bool {
+	return !s.Moving.Unsettled() && len(s.Reserved)+len(s.Expected) == 0
+}
+
+// Shares splits the held money among the claims, oldest first.
+func (s BlockState) Shares() map[operation.ID]pix.Amount {
+	shares, left := map[operation.ID]pix.Amount{}, s.Held()
+	for _, claim := range s.Claims {
+		shares[claim.Case] = min(claim.Amount, left)
+		left -= shares[claim.Case]
+	}
+	return shares
+}
+
+// Block keeps one Pix's disputed money in the institution's pooled account.
+// A Midaz hold would not do: it cannot be committed in part.
+type Block struct{ s BlockState }
+
+// NewBlock starts an empty block. The caller saves it with the cash-in.
+func NewBlock(id operation.ID, original *cashin.CashIn, pool ledger.Alias, now time.Time) *Block {
+	original.Contest(id, now)
+	s := original.State()
+	return &Block{BlockState{
+		Head: operation.NewHead(id, operation.Block, now), CashIn: s.ID, EndToEnd: s.Payment.ID,
+		Account: s.Recipient.Account, Customer: s.Recipient.Alias, Pool: pool, Unrefunded: s.Unrefunded(),
+		Reserved: map[operation.ID]Reservation{}, Expected: map[operation.ID]pix.Amount{},
+	}}
+}
+
+// RestoreBlock rebuilds a stored block.
+func RestoreBlock(s BlockState) *Block { return &Block{s} }
+
+// State is a copy of the state.
+func (b *Block) State() BlockState { return b.s }
+
+// Head implements operation.Operation.
+func (b *Block) Head() *operation.Head { return &b.s.Head }
+
+// Summary implements operation.Operation.
+func (b *Block) Summary() operation.Summary {
+	summary := operation.Summary{Account: b.s.Account, Parent: b.s.CashIn, EndToEnd: b.s.EndToEnd, Status: Holding, Amount: b.s.Held()}
+	if len(b.s.Claims) == 0 && b.s.Held() == 0 {
+		summary.Status = Empty
+	}
+	return summary
+}
+
+// Next implements operation.Operation.
+func (b *Block) Next(time.Time) operation.Plan {
+	s := &b.s
+	switch {
+	case s.Moving.Unsettled():
+		return s.PlanPost(s.Moving)
+	case s.surplus() > 0:
+		return operation.Plan{Step: GiveBack, At: s.SweepAt}
+	case s.shortfall() > 0:
+		return operation.Plan{Step: Sweep, At: s.SweepAt}
+	case len(s.Claims) > 0 && !s.Flagged(operation.BlockOverdue):
+		return operation.Plan{Step: Deadline, At: b.firstExpiry(), Deadline: true}
+	}
+	return operation.Plan{}
+}
+
+func (b *Block) firstExpiry() time.Time {
+	return slices.MinFunc(b.s.Claims, func(a, b Claim) int { return a.ExpiresAt.Compare(b.ExpiresAt) }).ExpiresAt
+}
+
+// Begin implements operation.Intender.
+func (b *Block) Begin(step operation.Step, now time.Time) {
+	if step == operation.Post {
+		b.s.Moving.Begin(now)
+	}
+}
+
+func (b *Block) changed(now time.Time, format string, amount pix.Amount) {
+	b.s.SweepAt = time.Time{}
+	b.s.Record(now, BlockChanged, fmt.Sprintf(format, amount))
+}
+
+// Claim adds a case's demand.
+func (b *Block) Claim(claim Claim, now time.Time) {
+	b.s.Claims = append(slices.Clip(b.s.Claims), claim)
+	b.changed(now, "a case claims %s", claim.Amount)
+}
+
+// Drop ends a case's demand, if it has one.
+func (b *Block) Drop(caseID operation.ID, now time.Time) {
+	if i := slices.IndexFunc(b.s.Claims, func(c Claim) bool { return c.Case == caseID }); i >= 0 {
+		b.changed(now, "a claim of %s ended", b.s.Claims[i].Amount)
+		b.s.Claims = slices.Delete(slices.Clone(b.s.Claims), i, i+1)
+	}
+	if len(b.s.Claims) == 0 {
+		b.s.Lower(now, operation.BlockOverdue)
+	}
+}
+
+// Limit notes how much of the Pix is unrefunded.
+func (b *Block) Limit(unrefunded pix.Amount) {
+	b.s.Unrefunded = unrefunded
+	b.s.Touch()
+}
+
+// Swept takes the result of the Sweep step: it blocks what it lacks of the available balance.
+func (b *Block) Swept(available pix.Amount, interval time.Duration, now time.Time) {
+	b.move(b.s.Customer, b.s.Pool, min(available, b.s.shortfall()))
+	b.s.SweepAt = now.Add(interval)
+	b.Expire(now)
+}
+
+// GiveBack starts to release what no case claims any more.
+func (b *Block) GiveBack() { b.move(b.s.Pool, b.s.Customer, b.s.surplus()) }
+
+func (b *Block) move(from, to ledger.Alias, amount pix.Amount) {
+	if amount > 0 {
+		b.s.Moves++
+		key := ledger.Key(fmt.Sprintf("%s-%d", b.s.ID, b.s.Moves))
+		b.s.Moving = ledger.Movement{Key: key, From: ledger.One(from, amount), To: ledger.One(to, amount)}
+	}
+}
+
+// Expire asks for attention once a claim has outlived every deadline of its case.
+func (b *Block) Expire(now time.Time) {
+	if len(b.s.Claims) > 0 && !now.Before(b.firstExpiry()) {
+		b.s.Raise(now, operation.BlockOverdue, b.s.Held().String()+" is still blocked, and BTG has not said that the case is over")
+	}
+}
+
+// Posting implements operation.Poster.
+func (b *Block) Posting() ledger.Movement { return b.s.Moving }
+
+// Movements implements operation.Poster.
+func (b *Block) Movements() []ledger.Movement {
+	if b.s.Moving.Unsettled() {
+		return append(slices.Clip(b.s.Moved), b.s.Moving)
+	}
+	return b.s.Moved
+}
+
+// Posted implements operation.Poster.
+func (b *Block) Posted(result call.Result[ledger.Transaction], now time.Time) {
+	b.s.Track(&b.s.Moving, result, now)
+	b.afterPosting(now)
+}
+
+func (b *Block) afterPosting(now time.Time) {
+	const pauseAfterRefusal = 20 * time.Second
+	s, m := &b.s, b.s.Moving
+	if m.Unsettled() {
+		return
+	}
+	s.Moving = ledger.Movement{}
+	topUp := m.To.Of(s.Pool)
+	switch {
+	case m.Stage == ledger.Refused && topUp > 0 && m.Refusal == fault.InsufficientFunds:
+		return // The customer spent it first. The next sweep takes what there is.
+	case m.Stage == ledger.Refused:
+		s.SweepAt = now.Add(pauseAfterRefusal)
+		s.Raise(now, operation.BlockRefused, "Midaz refused to move "+m.From.Total().String()+": "+string(m.Refusal))
+		return
+	case topUp > 0:
+		s.Blocked += topUp
+		b.changed(now, "%s blocked", topUp)
+	default:
+		s.Released += m.From.Total()
+		b.changed(now, "%s given back to the customer", m.From.Total())
+	}
+	s.Moved = append(slices.Clip(s.Moved), m)
+	s.Lower(now, operation.BlockRefused)
+}
+
+// Expect takes what the block lacks from a Pix that is about to be credited.
+func (b *Block) Expect(credit *cashin.CashIn) {
+	if amount := min(credit.Spendable(), b.s.shortfall()); amount > 0 {
+		credit.Feed(b.s.ID, b.s.Pool, amount)
+		b.s.Expected[credit.Head().ID] = amount
+		b.s.Touch()
+	}
+}
+
+// CreditEnded settles what Expect took.
+func (b *Block) CreditEnded(cashIn operation.ID, credited bool, now time.Time) {
+	amount := b.s.Expected[cashIn]
+	delete(b.s.Expected, cashIn)
+	if !credited {
+		amount = 0
+	}
+	b.s.Blocked += amount
+	b.changed(now, "%s blocked from an incoming Pix", amount)
+}
+
+// Reserve implements refund.Block. It waits for money in motion, which neither account could pay with.
+func (b *Block) Reserve(refund operation.ID, customerPart, total pix.Amount, now time.Time) (ledger.Leg, error) {
+	if b.s.Moving.Unsettled() {
+		return ledger.Leg{}, operation.ErrBusy
+	}
+	part := min(customerPart, b.s.Free())
+	b.s.Reserved[refund] = Reservation{FromBlock: part, Total: total}
+	b.s.Unrefunded -= total
+	b.changed(now, "%s reserved for a refund", part)
+	return ledger.Leg{Alias: b.s.Pool, Amount: part}, nil
+}
+
+// RefundEnded settles what Reserve took, once the ledger agrees.
+func (b *Block) RefundEnded(refund operation.ID, paid bool, now time.Time) {
+	reservation := b.s.Reserved[refund]
+	delete(b.s.Reserved, refund)
+	if !paid {
+		b.changed(now, "%s back from a failed refund", reservation.FromBlock)
+		return
+	}
+	b.s.Refunded += reservation.FromBlock
+	b.s.Claims = slices.Clone(b.s.Claims)
+	for i := range b.s.Claims {
+		met := min(b.s.Claims[i].Amount, reservation.Total)
+		b.s.Claims[i].Amount -= met
+		reservation.Total -= met
+	}
+	b.changed(now, "%s refunded", reservation.FromBlock)
+}
+
+// Decide implements operation.Decider.
+func (b *Block) Decide(r operation.Resolution, now time.Time) error {
+	const extension = 7 * 24 * time.Hour
+	switch r.Reason {
+	case operation.PostingUnknown:
+		if err := r.Settle(&b.s.Moving); err != nil {
+			return err
+		}
+		b.afterPosting(now)
+	case operation.BlockOverdue:
+		for _, claim := range b.s.Claims {
+			if now.Before(claim.ExpiresAt) {
+				continue
+			}
+			b.Drop(claim.Case, now)
+			if r.Decision != operation.Unblocked {
+				b.Claim(Claim{claim.Case, claim.Amount, now.Add(extension)}, now)
+			}
+		}
+	}
+	return nil
+}

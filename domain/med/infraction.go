@@ -1,0 +1,207 @@
+package med
+
+import (
+	"slices"
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// Situation is how the payer says that the fraud came about.
+type Situation string
+
+// Finding is the contested participant's answer to a report.
+type Finding string
+
+// The two findings.
+const (
+	Agreed    Finding = "agreed"
+	Disagreed Finding = "disagreed"
+)
+
+// FraudType is the mark that an agreed report puts on the receiver.
+type FraudType string
+
+// The values that the DICT knows.
+var (
+	Situations = []Situation{"scam", "account_takeover", "coercion", "fraudulent_access", "other"}
+	Findings   = []Finding{Agreed, Disagreed}
+	FraudTypes = []FraudType{"application_fraud", "mule_account", "scammer_account", "other"}
+)
+
+// ClaimEnded is recorded when a report no longer keeps money blocked.
+const ClaimEnded operation.Event = "claim on the money ended"
+
+// Analysis closes a report.
+type Analysis struct {
+	Finding   Finding   `json:"finding"`
+	FraudType FraudType `json:"fraudType,omitzero"`
+	Details   string    `json:"details,omitzero"`
+}
+
+// InfractionState is all that is stored of an infraction report.
+type InfractionState struct {
+	Case
+	Situation Situation `json:"situation"`
+	Analysis  Analysis  `json:"analysis,omitzero"`
+	ClosedAt  time.Time `json:"closedAt,omitzero"`
+	// Claiming says that the report keeps money blocked, and Blocked is its share of the block.
+	Claiming bool       `json:"claiming,omitzero"`
+	Blocked  pix.Amount `json:"blocked,omitzero"`
+}
+
+// Infraction is a report that a Pix was a fraud.
+type Infraction struct{ s InfractionState }
+
+// NewInfraction opens a report. One against our customer is acknowledged at once, and claims the money.
+func NewInfraction(f Filing, situation Situation, d Deadlines, now time.Time) *Infraction {
+	i := &Infraction{InfractionState{Case: newCase(operation.Infraction, f, d.Analysis, d.AnalysisMargin, now), Situation: situation}}
+	if i.s.Contested() {
+		i.s.Claiming = true
+		i.s.announce(Acknowledged, "", now)
+	}
+	return i
+}
+
+// RestoreInfraction rebuilds a stored report.
+func RestoreInfraction(s InfractionState) *Infraction { return &Infraction{s} }
+
+// State is a copy of the state.
+func (i *Infraction) State() InfractionState { return i.s }
+
+// Head implements operation.Operation.
+func (i *Infraction) Head() *operation.Head { return &i.s.Head }
+
+// Summary implements operation.Operation.
+func (i *Infraction) Summary() operation.Summary { return i.s.summary() }
+
+// Next implements operation.Operation.
+func (i *Infraction) Next(time.Time) operation.Plan { return i.s.next() }
+
+// Told takes the result of the Tell step.
+func (i *Infraction) Told(result call.Result[ProviderID], now time.Time) { i.s.told(result, now) }
+
+// Close answers a report against our customer. After agreement the money stays blocked for the refund request.
+func (i *Infraction) Close(analysis Analysis, now time.Time) error {
+	if err := i.s.checkClose(); err != nil {
+		return err
+	}
+	if analysis.Finding == Agreed && analysis.FraudType == "" {
+		return fault.Required("fraud_type")
+	}
+	i.s.announce(Closed, analysis.Details, now)
+	i.conclude(analysis, now)
+	return nil
+}
+
+func (i *Infraction) conclude(analysis Analysis, now time.Time) {
+	i.s.Analysis, i.s.ClosedAt = analysis, now
+	if analysis.Finding != Agreed {
+		i.EndClaim("we disagreed", now)
+	}
+}
+
+// Cancel withdraws our own report.
+func (i *Infraction) Cancel(now time.Time) error {
+	if err := i.s.cancel(now); err != nil {
+		return err
+	}
+	i.EndClaim("the report was cancelled", now)
+	return nil
+}
+
+// Expire acts on the deadline: silence is agreement.
+func (i *Infraction) Expire(now time.Time) error {
+	switch {
+	case i.s.Finished():
+	case i.s.Contested():
+		return i.Close(Analysis{Agreed, "other", "Closed automatically: not analysed before the deadline."}, now)
+	default:
+		i.s.overdue("the other participant has not answered in time", now)
+	}
+	return nil
+}
+
+// Hear takes BTG's word on the report, in any order and any number of times.
+func (i *Infraction) Hear(n Notice, now time.Time) {
+	s := &i.s
+	switch {
+	case n.Status == Cancelled && s.Status != Cancelled: // The DICT can cancel even a closed report.
+		s.move(Cancelled, n.Details, now)
+		i.EndClaim("the case was cancelled", now)
+	case n.Ended:
+		i.EndClaim("the case is complete", now)
+	case s.Contested() || s.Finished():
+	case n.Status == Acknowledged && s.Status == Open:
+		s.move(Acknowledged, "", now)
+	case n.Status == Closed:
+		s.move(Closed, n.Analysis.Details, now)
+		i.conclude(n.Analysis, now)
+	}
+}
+
+// EndClaim lets the blocked money go back to the customer.
+func (i *Infraction) EndClaim(why string, now time.Time) {
+	if i.s.Claiming {
+		i.s.Claiming, i.s.Blocked = false, 0
+		i.s.Record(now, ClaimEnded, why)
+	}
+}
+
+// ShowBlocked notes the report's share of the block.
+func (i *Infraction) ShowBlocked(amount pix.Amount, now time.Time) {
+	if i.s.Claiming && amount != i.s.Blocked {
+		i.s.Blocked = amount
+		i.s.Record(now, "blocked amount changed", amount.String())
+	}
+}
+
+// Paid is one of our completed cashouts, with the cases on it so far.
+type Paid struct {
+	SettledAt time.Time
+	Amount    pix.Amount
+	// Unreturned is what the payee has not refunded.
+	Unreturned pix.Amount
+	Reports    []InfractionState
+	Requests   []RequestState
+}
+
+// CheckReport says whether we may report the payment as a fraud.
+func (p Paid) CheckReport(d Deadlines, now time.Time) error {
+	if len(p.Reports) > 0 { // The DICT takes one funds recovery for a payment, ever.
+		return fault.New(fault.CaseExists, "this transfer already has infraction report %s", p.Reports[0].ID)
+	}
+	return p.checkWindow(d.FraudDays, now)
+}
+
+// CheckRequest says whether we may ask for that much back, and on which report a fraud request rests.
+func (p Paid) CheckRequest(kind RequestType, amount pix.Amount, d Deadlines, now time.Time) (InfractionState, error) {
+	var none InfractionState
+	if i := slices.IndexFunc(p.Requests, func(r RequestState) bool { return !r.Finished() }); i >= 0 {
+		return none, fault.New(fault.CaseExists, "this transfer already has open refund request %s", p.Requests[i].ID)
+	}
+	if amount > p.Unreturned {
+		return none, fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", amount, p.Unreturned)
+	}
+	if kind == OperationalFlaw {
+		return none, p.checkWindow(d.FlawDays, now)
+	}
+	i := slices.IndexFunc(p.Reports, func(r InfractionState) bool { return r.Status == Closed && r.Analysis.Finding == Agreed })
+	if i < 0 {
+		return none, fault.New(fault.ReportRequired, "a fraud request needs an infraction report on this transfer that was closed as agreed")
+	}
+	if now.Sub(p.Reports[i].ClosedAt) > d.RefundStep {
+		return none, fault.New(fault.ContestExpired, "the refund had to be requested within %s of the report's analysis", d.RefundStep)
+	}
+	return p.Reports[i], nil
+}
+
+func (p Paid) checkWindow(days int, now time.Time) error {
+	if !pix.WithinDays(p.SettledAt, days, now) {
+		return fault.New(fault.ContestExpired, "a Pix can be contested for %d days after the day it settled", days)
+	}
+	return nil
+}

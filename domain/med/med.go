@@ -1,0 +1,231 @@
+// Package med is the central bank's procedure for getting money back after a
+// fraud or an operational flaw: infraction reports, refund requests, and the
+// block that keeps disputed money safe meanwhile.
+package med
+
+import (
+	"slices"
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// Deadlines are the regulator's time limits, and the margins that we keep from them.
+type Deadlines struct {
+	// FraudDays and FlawDays are the calendar days in which a payment can be contested.
+	FraudDays, FlawDays int
+	// Analysis is the time to answer a report, and AnalysisMargin how long before its end we do so ourselves.
+	Analysis, AnalysisMargin time.Duration
+	// RefundStep is the time from an agreed report to its refund request.
+	RefundStep time.Duration
+	// Answer is the time to close a refund request, and AnswerMargin how long before its end we do so ourselves.
+	Answer, AnswerMargin time.Duration
+}
+
+// BlockLife is the longest that a case can lawfully keep money blocked.
+func (d Deadlines) BlockLife() time.Duration { return d.Analysis + d.RefundStep + d.Answer }
+
+// The statuses of a case. Each change to one is recorded as an event of the same name.
+const (
+	Open         operation.Status = "open"
+	Acknowledged operation.Status = "acknowledged"
+	Closed       operation.Status = "closed"
+	Cancelled    operation.Status = "cancelled"
+)
+
+// The steps of a case.
+const (
+	Tell     operation.Step = "tell BTG"
+	Deadline operation.Step = "act on deadline"
+)
+
+// Role is our side of a case.
+type Role string
+
+// We contest another participant, are contested by one, or have both customers.
+const (
+	Outgoing Role = "outgoing"
+	Incoming Role = "incoming"
+	InHouse  Role = "in_house"
+)
+
+// ProviderID is BTG's name for a case. One that we open goes by our own id.
+type ProviderID string
+
+// Subject is the Pix that a case is about.
+type Subject struct {
+	Role Role `json:"role"`
+	// Transfer is our cashout, or our cash-in when the case is incoming.
+	Transfer operation.ID `json:"transfer"`
+	// CashIn is set when the money reached one of our accounts.
+	CashIn   operation.ID     `json:"cashIn,omitzero"`
+	Account  ledger.AccountID `json:"account"`
+	EndToEnd pix.EndToEndID   `json:"endToEnd"`
+	Payer    pix.ISPB         `json:"payer"`
+	Payee    pix.ISPB         `json:"payee"`
+}
+
+// Contested reports whether we hold the money, and so are the ones to answer.
+func (s Subject) Contested() bool { return s.Role != Outgoing }
+
+// Change is one entry of a case's public history.
+type Change struct {
+	Status  operation.Status `json:"status"`
+	Details string           `json:"details,omitzero"`
+	At      time.Time        `json:"at"`
+}
+
+// Case is what reports and refund requests share.
+type Case struct {
+	operation.Head
+	Subject
+	ProviderID ProviderID       `json:"providerId"`
+	ControlKey operation.ID     `json:"controlKey,omitzero"`
+	Amount     pix.Amount       `json:"amount"`
+	Details    string           `json:"details,omitzero"`
+	Status     operation.Status `json:"status"`
+	Changes    []Change         `json:"changes"`
+	// Untold lists, oldest first, the changes that BTG has yet to hear of.
+	Untold []operation.Status `json:"untold,omitempty"`
+	DueAt  time.Time          `json:"dueAt"`
+	// ActAt is when we answer by ourselves, or note that the other side has not. It is zero once that is done.
+	ActAt time.Time `json:"actAt,omitzero"`
+}
+
+// Filing is what any new case is made of.
+type Filing struct {
+	ID         operation.ID
+	Subject    Subject
+	ProviderID ProviderID
+	ControlKey operation.ID
+	Amount     pix.Amount
+	Details    string
+	OpenedAt   time.Time
+}
+
+func newCase(kind operation.Kind, f Filing, limit, margin time.Duration, now time.Time) Case {
+	c := Case{
+		Head: operation.NewHead(f.ID, kind, now), Subject: f.Subject, ProviderID: f.ProviderID,
+		ControlKey: f.ControlKey, Amount: f.Amount, Details: f.Details, DueAt: f.OpenedAt.Add(limit),
+	}
+	c.ActAt = c.DueAt
+	if c.Contested() {
+		c.ActAt = c.DueAt.Add(-margin)
+	}
+	if c.Role == Incoming {
+		c.move(Open, f.Details, now)
+	} else {
+		c.ProviderID = ProviderID(f.ID)
+		c.announce(Open, f.Details, now)
+	}
+	return c
+}
+
+// Finished reports whether the case is closed or cancelled.
+func (c *Case) Finished() bool { return c.Status == Closed || c.Status == Cancelled }
+
+func (c *Case) move(status operation.Status, details string, now time.Time) {
+	c.Status = status
+	c.Changes = append(slices.Clip(c.Changes), Change{status, details, now})
+	c.Record(now, operation.Event(status), details)
+	if c.Finished() {
+		c.ActAt = time.Time{}
+		c.Lower(now, operation.CaseOverdue, operation.CaseRefundFailed, operation.CaseNeedsTransfer)
+	}
+}
+
+// announce is a move of ours, which BTG must hear of unless both customers are ours.
+func (c *Case) announce(status operation.Status, details string, now time.Time) {
+	c.move(status, details, now)
+	if c.Role != InHouse {
+		c.Untold = append(slices.Clip(c.Untold), status)
+	}
+}
+
+func (c *Case) cancel(now time.Time) error {
+	switch {
+	case c.Role == Incoming:
+		return fault.New(fault.IllegalMove, "only the participant that opened a case can cancel it")
+	case c.Finished():
+		return c.errFinished()
+	}
+	c.announce(Cancelled, "", now)
+	return nil
+}
+
+func (c *Case) checkClose() error {
+	switch {
+	case !c.Contested():
+		return fault.New(fault.IllegalMove, "only the contested participant can close a case")
+	case c.Finished():
+		return c.errFinished()
+	}
+	return nil
+}
+
+func (c *Case) errFinished() error {
+	return fault.New(fault.IllegalMove, "this case is already %s", c.Status)
+}
+
+func (c *Case) overdue(why string, now time.Time) {
+	c.ActAt = time.Time{}
+	c.Raise(now, operation.CaseOverdue, why)
+}
+
+func (c *Case) next() operation.Plan {
+	switch {
+	case len(c.Untold) > 0:
+		return operation.Plan{Step: Tell}
+	case !c.ActAt.IsZero():
+		return operation.Plan{Step: Deadline, At: c.ActAt, Deadline: true}
+	}
+	return operation.Plan{}
+}
+
+func (c *Case) told(result call.Result[ProviderID], now time.Time) {
+	if result.Outcome != call.Done && result.Outcome != call.Refused {
+		c.Fail(now, result.Detail)
+		return
+	}
+	change := c.Untold[0]
+	c.Untold = c.Untold[1:]
+	if result.Outcome == call.Done {
+		c.Record(now, "BTG told", string(change))
+		return
+	}
+	c.Raise(now, operation.CaseRefused, "BTG refused to make the case "+string(change)+": "+result.Detail)
+}
+
+func (c *Case) summary() operation.Summary {
+	return operation.Summary{
+		Account: c.Account, Parent: c.Transfer, EndToEnd: c.EndToEnd, ExternalID: string(c.ProviderID),
+		Reference: string(c.ControlKey), Status: c.Status, Amount: c.Amount, Listed: true,
+	}
+}
+
+// Notice is what BTG says about a case.
+type Notice struct {
+	Kind       operation.Kind
+	ProviderID ProviderID
+	Status     operation.Status
+	// Ended says that the funds recovery behind a report is complete.
+	Ended    bool
+	EndToEnd pix.EndToEndID
+	// Amount is zero for the whole Pix.
+	Amount   pix.Amount
+	Details  string
+	OpenedAt time.Time
+
+	Situation Situation
+	Analysis  Analysis
+
+	Type   RequestType
+	Report ProviderID
+	// Traced says that the money is to go to a RefundAccount, not back along the Pix.
+	Traced  bool
+	Outcome Outcome
+}

@@ -1,0 +1,318 @@
+package med
+
+import (
+	"slices"
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// RequestType is why the money is asked for.
+type RequestType string
+
+// The two types of request.
+const (
+	Fraud           RequestType = "fraud"
+	OperationalFlaw RequestType = "operational_flaw"
+)
+
+// Reason is the code of the refund that answers such a request.
+func (t RequestType) Reason() pix.Reason {
+	if t == Fraud {
+		return pix.Fraud
+	}
+	return pix.BankError
+}
+
+// Result is how much of the request was met.
+type Result string
+
+// The results of a request.
+const (
+	TotallyAccepted   Result = "totally_accepted"
+	PartiallyAccepted Result = "partially_accepted"
+	Rejected          Result = "rejected"
+)
+
+// RejectReason is why nothing was refunded.
+type RejectReason string
+
+// The reasons for a rejection.
+const (
+	NoBalance      RejectReason = "no_balance"
+	AccountClosure RejectReason = "account_closure"
+	InvalidRequest RejectReason = "invalid_request"
+	OtherReason    RejectReason = "other"
+)
+
+// The values that the DICT knows.
+var (
+	RequestTypes  = []RequestType{Fraud, OperationalFlaw}
+	Results       = []Result{TotallyAccepted, PartiallyAccepted, Rejected}
+	RejectReasons = []RejectReason{NoBalance, AccountClosure, InvalidRequest, OtherReason}
+)
+
+// lastCall leaves BTG a moment to hear of a rejection before the request is due.
+const lastCall = 2 * time.Minute
+
+// Outcome is how a request was closed.
+type Outcome struct {
+	Result       Result       `json:"result,omitzero"`
+	RejectReason RejectReason `json:"rejectReason,omitzero"`
+	Details      string       `json:"details,omitzero"`
+	Refunded     pix.Amount   `json:"refunded,omitzero"`
+	// Refund is our refund, or the cash-in that brought the other side's.
+	Refund   operation.ID   `json:"refund,omitzero"`
+	ReturnID pix.EndToEndID `json:"returnId,omitzero"`
+}
+
+// Repayment is a refund that counts toward a request.
+type Repayment struct {
+	Refund   operation.ID   `json:"refund"`
+	ReturnID pix.EndToEndID `json:"returnId"`
+	Amount   pix.Amount     `json:"amount"`
+	Settled  bool           `json:"settled,omitzero"`
+}
+
+// RequestState is all that is stored of a refund request.
+type RequestState struct {
+	Case
+	Type             RequestType  `json:"type"`
+	Report           operation.ID `json:"report,omitzero"`
+	ReportProviderID ProviderID   `json:"reportProviderId,omitzero"`
+	Traced           bool         `json:"traced,omitzero"`
+
+	// Acceptance is an answer whose refunds have not all settled.
+	Acceptance *Acceptance `json:"acceptance,omitempty"`
+	Repayments []Repayment `json:"repayments,omitempty"`
+	// Failures counts refunds made for the request that failed.
+	Failures int     `json:"failures,omitzero"`
+	Outcome  Outcome `json:"outcome,omitzero"`
+}
+
+// Acceptance is the decision to refund.
+type Acceptance struct {
+	Details   string `json:"details,omitzero"`
+	Automatic bool   `json:"automatic,omitzero"`
+	// Otherwise is the reason to give if no money moves.
+	Otherwise RejectReason `json:"otherwise"`
+}
+
+// Repaid adds up the refunds that count toward the request.
+func (s RequestState) Repaid() (total pix.Amount) {
+	for _, r := range s.Repayments {
+		total += r.Amount
+	}
+	return total
+}
+
+// Request is a demand to refund a Pix.
+type Request struct{ s RequestState }
+
+// NewRequest opens a request. A fraud request rests on a report, if we know of one.
+func NewRequest(f Filing, kind RequestType, report InfractionState, d Deadlines, now time.Time) *Request {
+	return &Request{RequestState{
+		Case: newCase(operation.RefundRequest, f, d.Answer, d.AnswerMargin, now),
+		Type: kind, Report: report.ID, ReportProviderID: report.ProviderID,
+	}}
+}
+
+// RestoreRequest rebuilds a stored request.
+func RestoreRequest(s RequestState) *Request { return &Request{s} }
+
+// State is a copy of the state.
+func (r *Request) State() RequestState { return r.s }
+
+// Head implements operation.Operation.
+func (r *Request) Head() *operation.Head { return &r.s.Head }
+
+// Summary implements operation.Operation.
+func (r *Request) Summary() operation.Summary { return r.s.summary() }
+
+// Next implements operation.Operation.
+func (r *Request) Next(time.Time) operation.Plan { return r.s.next() }
+
+// Told takes the result of the Tell step.
+func (r *Request) Told(result call.Result[ProviderID], now time.Time) { r.s.told(result, now) }
+
+// Trace marks a request for money that was followed into a later account. We cannot send the message that pays it.
+func (r *Request) Trace(now time.Time) {
+	r.s.Traced, r.s.ActAt = true, time.Time{}
+	r.s.Raise(now, operation.CaseNeedsTransfer, "the request names a RefundAccount, which takes a pacs.008 in the institution's name")
+}
+
+// RestOn links a report that reached us after its request.
+func (r *Request) RestOn(report InfractionState, now time.Time) {
+	r.s.Report, r.s.ReportProviderID = report.ID, report.ProviderID
+	r.s.Record(now, "linked to report", string(report.ID))
+}
+
+// Cancel withdraws our own request.
+func (r *Request) Cancel(now time.Time) error {
+	if r.s.Acceptance != nil {
+		return errBeingPaid
+	}
+	return r.s.cancel(now)
+}
+
+var errBeingPaid = fault.New(fault.IllegalMove, "this request was already accepted, and its refund is on its way")
+
+// CheckAnswer says whether the request is ours to answer, and still unanswered.
+func (r *Request) CheckAnswer() error {
+	if r.s.Acceptance != nil {
+		return errBeingPaid
+	}
+	return r.s.checkClose()
+}
+
+// Reject closes the request with no refund.
+func (r *Request) Reject(reason RejectReason, details string, now time.Time) error {
+	if err := r.CheckAnswer(); err != nil {
+		return err
+	}
+	switch {
+	case reason == "":
+		return fault.Required("reject_reason")
+	case reason == InvalidRequest && r.s.Type != OperationalFlaw:
+		return fault.Invalid("can be invalid_request only for an operational flaw").On("reject_reason")
+	}
+	r.close(Outcome{Result: Rejected, RejectReason: reason, Details: details}, now)
+	return nil
+}
+
+// Target is the amount that an operator's acceptance stands for. stated is zero when none was given.
+func (r *Request) Target(result Result, stated pix.Amount) (pix.Amount, error) {
+	switch asked := r.s.Amount; {
+	case r.s.Traced:
+		return 0, fault.New(fault.IllegalMove, "a request that names a RefundAccount cannot be paid by a refund")
+	case result == TotallyAccepted && stated != 0 && stated != asked:
+		return 0, fault.Invalid("must be the requested %s when totally accepted", asked).On("refunded_amount")
+	case result == TotallyAccepted:
+		return asked, nil
+	case stated == 0:
+		return 0, fault.Required("refunded_amount")
+	case stated >= asked:
+		return 0, fault.Invalid("must be below the requested %s when partially accepted", asked).On("refunded_amount")
+	}
+	return stated, nil
+}
+
+// Count adds a refund, once, to those that answer the request.
+func (r *Request) Count(repayment Repayment) {
+	if !slices.ContainsFunc(r.s.Repayments, func(p Repayment) bool { return p.Refund == repayment.Refund }) {
+		r.s.Repayments = append(slices.Clip(r.s.Repayments), repayment)
+	}
+}
+
+// Accept closes the request once every counted refund has settled, with the result that the money gives.
+func (r *Request) Accept(acceptance Acceptance, now time.Time) {
+	r.s.Acceptance, r.s.ActAt = &acceptance, r.s.DueAt
+	r.s.Record(now, "accepted", r.s.Repaid().String())
+	r.s.Lower(now, operation.CaseRefundFailed)
+	r.closeIfRepaid(now)
+}
+
+// RefundSettled takes the news that a counted refund has completed.
+func (r *Request) RefundSettled(refund operation.ID, now time.Time) {
+	r.s.Repayments = slices.Clone(r.s.Repayments)
+	for i := range r.s.Repayments {
+		r.s.Repayments[i].Settled = r.s.Repayments[i].Settled || r.s.Repayments[i].Refund == refund
+	}
+	r.s.Record(now, "refund settled", string(refund))
+	r.closeIfRepaid(now)
+}
+
+// RefundFailed leaves the request open for an operator, until its deadline.
+func (r *Request) RefundFailed(refund operation.ID, cause fault.Code, now time.Time) {
+	const maxReplans = 3
+	s := &r.s
+	if s.Finished() {
+		return
+	}
+	automatic := s.Acceptance != nil && s.Acceptance.Automatic
+	s.Repayments = slices.DeleteFunc(slices.Clone(s.Repayments), func(p Repayment) bool { return p.Refund == refund })
+	s.Acceptance = nil
+	s.Failures++
+	s.Record(now, "refund failed", string(refund))
+	if automatic && cause == fault.InsufficientFunds && s.Failures < maxReplans {
+		s.ActAt = now // The balance was spent after we read it, so we read it again.
+		return
+	}
+	s.ActAt = s.DueAt.Add(-lastCall)
+	s.Raise(now, operation.CaseRefundFailed, "refund "+string(refund)+" failed: "+string(cause))
+}
+
+// Expire acts on the deadline, and reports whether that takes a refund of whatever can be had.
+func (r *Request) Expire(now time.Time) (refund bool) {
+	s := &r.s
+	switch {
+	case s.ActAt.IsZero() || now.Before(s.ActAt):
+	case !s.Contested():
+		s.overdue("the other participant has not answered in time", now)
+	case s.Acceptance != nil:
+		s.overdue("the request is due, and its refund has not settled", now)
+	case s.Failures > 0 && s.ActAt.Equal(s.DueAt.Add(-lastCall)):
+		r.Accept(Acceptance{Details: "Closed automatically: the refund failed.", Automatic: true, Otherwise: OtherReason}, now)
+	default:
+		return true
+	}
+	return false
+}
+
+func (r *Request) closeIfRepaid(now time.Time) {
+	s := &r.s
+	if s.Acceptance == nil || slices.ContainsFunc(s.Repayments, func(p Repayment) bool { return !p.Settled }) {
+		return
+	}
+	outcome := Outcome{Result: Rejected, RejectReason: s.Acceptance.Otherwise, Details: s.Acceptance.Details}
+	if len(s.Repayments) > 0 {
+		last := s.Repayments[len(s.Repayments)-1]
+		outcome.Result, outcome.RejectReason = PartiallyAccepted, ""
+		outcome.Refunded, outcome.Refund, outcome.ReturnID = min(s.Repaid(), s.Amount), last.Refund, last.ReturnID
+	}
+	if outcome.Refunded == s.Amount {
+		outcome.Result = TotallyAccepted
+	}
+	r.close(outcome, now)
+}
+
+func (r *Request) close(outcome Outcome, now time.Time) {
+	r.s.Outcome, r.s.Acceptance = outcome, nil
+	r.s.announce(Closed, outcome.Details, now)
+}
+
+// Hear takes BTG's word on the request, in any order and any number of times.
+func (r *Request) Hear(n Notice, now time.Time) {
+	s := &r.s
+	switch {
+	case s.Finished():
+	case n.Status == Cancelled:
+		s.move(Cancelled, n.Details, now)
+		if s.Acceptance != nil {
+			s.Acceptance = nil
+			s.Raise(now, operation.ProviderContradicts, "the request was cancelled while its refund was on its way")
+		}
+	case n.Status == Closed && !s.Contested():
+		if n.Outcome.ReturnID == "" || n.Outcome.ReturnID == s.Outcome.ReturnID {
+			n.Outcome.Refund, n.Outcome.ReturnID = s.Outcome.Refund, s.Outcome.ReturnID
+		}
+		s.Outcome = n.Outcome
+		s.move(Closed, n.Outcome.Details, now)
+	}
+}
+
+// Receive links the other side's refund, if it is the one that our request waits for.
+func (r *Request) Receive(cashIn operation.ID, refund pix.Payment, now time.Time) (linked bool) {
+	s := &r.s
+	named := s.Outcome.ReturnID == refund.ID
+	awaited := s.Status == Open && refund.Reason == s.Type.Reason()
+	if s.Contested() || s.Outcome.Refund != "" || !named && !awaited {
+		return false
+	}
+	s.Outcome.Refund, s.Outcome.ReturnID = cashIn, refund.ID
+	s.Record(now, "refund received", string(refund.ID))
+	return true
+}

@@ -1,0 +1,96 @@
+package payout
+
+import (
+	"time"
+
+	"devolve/domain/call"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+)
+
+// Posting implements operation.Poster.
+func (p *Payout) Posting() ledger.Movement { return *p.posting() }
+
+func (p *Payout) posting() *ledger.Movement {
+	if p.s.Revert.Key != "" {
+		return &p.s.Revert
+	}
+	return &p.s.Debit
+}
+
+// Movements implements operation.Poster.
+func (p *Payout) Movements() []ledger.Movement {
+	if p.s.Revert.Key != "" {
+		return []ledger.Movement{p.s.Debit, p.s.Revert}
+	}
+	return []ledger.Movement{p.s.Debit}
+}
+
+// Posted implements operation.Poster.
+func (p *Payout) Posted(result call.Result[ledger.Transaction], now time.Time) {
+	p.s.Track(p.posting(), result, now)
+	p.afterPosting(now)
+	p.s.Tentative = false
+}
+
+func (p *Payout) afterPosting(now time.Time) {
+	s := &p.s
+	switch {
+	case p.posting().Unsettled():
+	case s.Revert.Stage == ledger.Made:
+		p.balance(now)
+	case s.Revert.Stage == ledger.Refused:
+		s.Cause = RevertFailed
+		p.finish(now)
+		s.Raise(now, operation.RevertRefused, "Midaz refused to put the debit back: "+string(s.Revert.Refusal))
+	case s.Debit.Stage == ledger.Refused:
+		p.refuse(s.Debit.Refusal, now)
+	case s.Verdict == "":
+		s.Status = operation.Processing
+		s.Record(now, Debited, string(s.Debit.Transaction))
+	}
+}
+
+// refuse ends a payout of which nothing reached the ledger.
+func (p *Payout) refuse(code fault.Code, now time.Time) {
+	if p.s.Verdict == "" {
+		p.s.Verdict, p.s.Cause = Unpaid, Cause(code)
+	}
+	p.s.Debit.Stage = ledger.Refused
+	p.balance(now)
+}
+
+// Refusal is the error that answers a discarded payout's request, or nil for any other payout.
+func (p *Payout) Refusal() error {
+	if p.s.Status != Refused {
+		return nil
+	}
+	switch code := fault.Code(p.s.Cause); code {
+	case fault.InsufficientFunds:
+		return fault.New(code, "an account cannot cover its part of %s", p.s.Payment.Amount)
+	case fault.AccountCannotSend:
+		return fault.New(code, "the ledger does not let an account take part in this payment")
+	default:
+		return fault.New(code, "the ledger refused the transaction")
+	}
+}
+
+// Credited ends an intra-PSP payout whose cash-in has reached the recipient.
+func (p *Payout) Credited(now time.Time) {
+	p.decide(Paid, "", now)
+	p.balance(now)
+}
+
+// NotCredited puts back each debited leg of an intra-PSP payout. Midaz's own revert can pay twice, so it is not used.
+func (p *Payout) NotCredited(code fault.Code, now time.Time) {
+	p.decide(Unpaid, Cause(code), now)
+	p.s.Revert = ledger.Movement{Key: p.s.Debit.Key + "-revert", From: p.s.Debit.To, To: p.s.Debit.From}
+}
+
+// Renew lets an operator's retry try a refused revert again.
+func (p *Payout) Renew(time.Time) {
+	if p.s.Revert.Stage == ledger.Refused {
+		p.s.Revert.Renew()
+	}
+}

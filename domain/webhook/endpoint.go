@@ -1,0 +1,109 @@
+// Package webhook is how we tell clients that something has ended.
+package webhook
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// EventType names what happened, as in "refund.completed".
+type EventType string
+
+// EventTypes lists all that an endpoint can ask for.
+var EventTypes = []EventType{
+	"cashin.completed", "cashout.completed", "cashout.failed", "refund.completed", "refund.failed",
+	"infraction_report.open", "infraction_report.acknowledged", "infraction_report.closed", "infraction_report.cancelled",
+	"refund_request.open", "refund_request.closed", "refund_request.cancelled",
+	"infraction_report.*", "refund_request.*", "cashout.*", "refund.*",
+}
+
+// Event is something that endpoints may be told of.
+type Event struct {
+	ID      operation.ID
+	Type    EventType
+	Account ledger.AccountID
+	At      time.Time
+	// Subject is the operation that it happened to.
+	Subject operation.Operation
+}
+
+// IsMED reports whether the event is for the institution alone: a suspect must not hear of the case.
+func (e Event) IsMED() bool {
+	kind := e.Subject.Head().Kind
+	return kind == operation.Infraction || kind == operation.RefundRequest
+}
+
+// Format is the shape of an endpoint's payloads.
+type Format string
+
+const (
+	// Standard carries any event, with the resource as /v1 shows it.
+	Standard Format = "v1"
+	// Gateway is the REFUND payload of Pix gateways.
+	Gateway Format = "v2"
+	// Regulator is API Pix's callback for one key.
+	Regulator Format = "api_pix"
+)
+
+// Endpoint is a place that events are sent to.
+type Endpoint struct {
+	// ID is empty for WEBHOOK_DEFAULT_URL.
+	ID     operation.ID `json:"id"`
+	URL    string       `json:"url"`
+	Secret string       `json:"secret"`
+	Format Format       `json:"format"`
+	// Account and Events narrow what is sent, when set.
+	Account ledger.AccountID `json:"account,omitzero"`
+	Events  []EventType      `json:"events,omitempty"`
+	// Owner is the account whose client made the endpoint, and is empty for the institution.
+	Owner ledger.AccountID `json:"owner,omitzero"`
+	// Key and Holder belong to the Regulator format.
+	Key       pix.Key   `json:"key,omitzero"`
+	Holder    pix.TaxID `json:"holder,omitzero"`
+	CreatedAt time.Time `json:"createdAt"`
+}
+
+// Wants reports whether the endpoint may hear of the event, and has asked to.
+func (e Endpoint) Wants(event Event) bool {
+	if e.Account != "" && e.Account != event.Account || e.Owner != "" && event.IsMED() {
+		return false
+	}
+	family, _, _ := strings.Cut(string(event.Type), ".")
+	return len(e.Events) == 0 || slices.Contains(e.Events, event.Type) || slices.Contains(e.Events, EventType(family+".*"))
+}
+
+// Target is the URL to post to. The regulator's callback goes to /pix below the registered path.
+func (e Endpoint) Target() string {
+	if e.Format != Regulator {
+		return e.URL
+	}
+	path, query, hasQuery := strings.Cut(e.URL, "?")
+	target := strings.TrimRight(path, "/") + "/pix"
+	if hasQuery {
+		target += "?" + query
+	}
+	return target
+}
+
+// ParseURL accepts an absolute http or https URL.
+func ParseURL(text string) (string, error) {
+	const maxLength = 2048
+	text = strings.TrimSpace(text)
+	parsed, err := url.Parse(text)
+	switch {
+	case len(text) > maxLength:
+		return "", fault.Invalid("is longer than %d characters", maxLength)
+	case err != nil, parsed.Scheme != "http" && parsed.Scheme != "https", parsed.Hostname() == "":
+		return "", fault.Invalid("must be an absolute http or https URL")
+	case parsed.User != nil, strings.ContainsAny(text, "# "):
+		return "", fault.Invalid("must have no credentials, fragment or spaces")
+	}
+	return text, nil
+}

@@ -1,0 +1,62 @@
+package ports
+
+import (
+	"encoding/json"
+	"time"
+
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/webhook"
+)
+
+// Filing is one submission of a TRCK002 report.
+type Filing struct {
+	Report    operation.ID
+	Number    int
+	Payment   pix.Payment
+	SettledAt time.Time
+}
+
+// Charge is what a dynamic QR code asks for.
+type Charge struct {
+	TxID      pix.TxID
+	Key       pix.Key
+	Amount    pix.Amount
+	ExpiresAt time.Time
+}
+
+// ProviderEvent is an authenticated call from BTG. It has a Record, a Notice, or a Problem.
+type ProviderEvent struct {
+	Record *pix.Record
+	Notice *med.Notice
+	// Problem says why the payload could not be understood.
+	Problem string
+	Ping    bool
+	Payload []byte
+}
+
+// EventReader authenticates and reads BTG's calls.
+type EventReader interface {
+	// Read fails with a fault: Unauthorized for a forgery, MalformedRequest for what is not a JSON object.
+	Read(call InboundCall) (ProviderEvent, error)
+}
+
+// InboundCall is what the HTTP server saw of a call from BTG.
+type InboundCall struct {
+	Body   []byte
+	Header func(name string) string
+	// CertificateNames has the names on a client certificate that the server verified, and is nil without one.
+	CertificateNames []string
+}
+
+// News is an event with the Pix that it concerns and that Pix's refunds so far, oldest first.
+// Those two are left out for the Standard format, which needs neither.
+type News struct {
+	webhook.Event
+	Original operation.Operation
+	Refunds  []operation.Operation
+}
+
+// Payload writes news in one webhook format, or gives nil if the format does not carry it.
+type Payload func(news News, endpoint webhook.Endpoint) (json.RawMessage, error)

@@ -1,0 +1,70 @@
+package ports
+
+import (
+	"context"
+
+	"devolve/domain/call"
+	"devolve/domain/ledger"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/webhook"
+)
+
+// Ledger holds the balances. Reads fail with ErrNotFound or ErrUnavailable.
+type Ledger interface {
+	// Post sends the movement under its key, which the ledger remembers for ledger.KeyTTL.
+	// A key in use with no answer yet is Unknown, with the code fault.InProgress.
+	Post(ctx context.Context, movement ledger.Movement) call.Result[ledger.Transaction]
+	// CloseHold commits a hold (to ledger.Posted) or cancels it. Done gives what the hold
+	// now is, which is never ledger.Held and may be the opposite of what was asked.
+	CloseHold(ctx context.Context, hold ledger.TransactionID, to ledger.Status) call.Result[ledger.Status]
+	Transaction(ctx context.Context, id ledger.TransactionID) (ledger.Transaction, error)
+	// Search finds transactions by their movement's key. Finding none proves nothing.
+	Search(ctx context.Context, key ledger.Key) ([]ledger.Transaction, error)
+}
+
+// Directory knows the accounts and their holders. It fails with ErrNotFound or ErrUnavailable.
+type Directory interface {
+	Account(ctx context.Context, id ledger.AccountID) (ledger.Account, error)
+	// AccountByAlias is for the institution's own accounts, which the CRM does not know.
+	AccountByAlias(ctx context.Context, alias ledger.Alias) (ledger.Account, error)
+	// AccountOf needs exactly one account with the party's branch, number and, if given, document.
+	AccountOf(ctx context.Context, party pix.Party) (ledger.Account, error)
+	// Holder gives the account's bank details and owner, without an ISPB.
+	Holder(ctx context.Context, id ledger.AccountID) (pix.Party, error)
+}
+
+// Provider carries messages to the central bank. Each may be repeated under the same id.
+type Provider interface {
+	// Send gives a refusal's rejection code, where there is one, as the result's Code.
+	Send(ctx context.Context, payment pix.Payment) call.Result[pix.Record]
+	// Query answers a 404 with the status pix.NotFound, and anything unclear with ErrUnavailable.
+	Query(ctx context.Context, payment pix.Payment) (pix.Record, error)
+	// SubmitReport counts filings from 0. Each is a new message to BTG.
+	SubmitReport(ctx context.Context, filing Filing) call.Result[pix.Record]
+	QueryReport(ctx context.Context, payment pix.Payment) (pix.Record, error)
+
+	TellInfraction(ctx context.Context, report med.InfractionState, change operation.Status) call.Result[med.ProviderID]
+	TellRequest(ctx context.Context, request med.RequestState, change operation.Status) call.Result[med.ProviderID]
+}
+
+// DICT is the directory of keys, and the host of dynamic QR codes. Reads fail with ErrNotFound or ErrUnavailable.
+type DICT interface {
+	// LookUp must not be asked for one of our own keys. payment is the id under which the key will be paid.
+	LookUp(ctx context.Context, key pix.Key, payer pix.TaxID, payment pix.EndToEndID) (pix.Party, error)
+	// Register makes a random key when the entry has none.
+	Register(ctx context.Context, entry ledger.KeyEntry) call.Result[pix.Key]
+	// Unregister is Done for a key that is not there.
+	Unregister(ctx context.Context, key pix.Key) call.Result[pix.Key]
+	Publish(ctx context.Context, charge Charge) call.Result[pix.Location]
+	Resolve(ctx context.Context, location pix.Location) (Charge, error)
+}
+
+// Courier posts webhooks.
+type Courier interface {
+	// CheckURL refuses a URL that is plainly not allowed. Deliver checks again, on the address that it dials.
+	CheckURL(url string) error
+	// Deliver is Done for a 2xx, NotSent if the endpoint already has too many calls waiting, and else Unknown.
+	Deliver(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (outcome call.Outcome, detail string)
+}

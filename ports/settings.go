@@ -1,0 +1,36 @@
+package ports
+
+import (
+	"context"
+
+	"devolve/domain/access"
+	"devolve/domain/cashin"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/webhook"
+)
+
+// Settings keeps what has no life of its own. Reading or deleting one thing that is not there gives ErrNotFound.
+// Keys and endpoints are written through Store.Commit, together with their idempotency key.
+type Settings interface {
+	Client(ctx context.Context, id operation.ID) (access.Client, error)
+	Clients(ctx context.Context) ([]access.Client, error)
+	SaveClient(ctx context.Context, client access.Client) error
+
+	Fee(ctx context.Context, account ledger.AccountID) (cashin.Fee, error)
+	SaveFee(ctx context.Context, account ledger.AccountID, fee cashin.Fee) error
+	DeleteFee(ctx context.Context, account ledger.AccountID) error
+
+	Key(ctx context.Context, key pix.Key) (ledger.KeyEntry, error)
+	// Keys lists one account's keys, or everyone's for an empty account.
+	Keys(ctx context.Context, account ledger.AccountID, offset, limit int) ([]ledger.KeyEntry, error)
+	// DeleteKey also deletes the key's callback.
+	DeleteKey(ctx context.Context, key pix.Key) error
+
+	Endpoint(ctx context.Context, id operation.ID) (webhook.Endpoint, error)
+	// Endpoints lists those confined to the account and those for all accounts, oldest first.
+	// For an empty account it lists every endpoint.
+	Endpoints(ctx context.Context, account ledger.AccountID) ([]webhook.Endpoint, error)
+	DeleteEndpoint(ctx context.Context, id operation.ID) error
+}

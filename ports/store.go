@@ -1,0 +1,117 @@
+// Package ports has the interfaces that the application needs, in domain types.
+package ports
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"devolve/domain/ledger"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/reconcile"
+	"devolve/domain/webhook"
+)
+
+var (
+	// ErrNotFound means that the other side answered, and has no such thing.
+	ErrNotFound = errors.New("not found")
+	// ErrUnavailable wraps any failure to get an answer.
+	ErrUnavailable = errors.New("unavailable")
+	// ErrTimeout is an ErrUnavailable in which time ran out.
+	ErrTimeout = errors.New("timed out")
+	// ErrConflict means that someone else saved first. Nothing was written: load again and retry.
+	ErrConflict = errors.New("saved by someone else first")
+	// ErrReceiptTaken means that another request holds the idempotency key. Nothing was written.
+	ErrReceiptTaken = errors.New("idempotency key taken")
+	// ErrKeyTaken means that the Pix key is already registered. Nothing was written.
+	ErrKeyTaken = errors.New("pix key taken")
+)
+
+// Store keeps operations. It takes no locks that outlast a call.
+type Store interface {
+	// Load returns ErrNotFound for an unknown id.
+	Load(ctx context.Context, id operation.ID) (operation.Operation, error)
+	// Named returns the operations with that external id, at most one of each kind.
+	Named(ctx context.Context, externalID string) ([]operation.Operation, error)
+	Find(ctx context.Context, query Query) ([]operation.Operation, error)
+	// Count ignores the query's paging.
+	Count(ctx context.Context, query Query) (int, error)
+	History(ctx context.Context, id operation.ID) ([]operation.Entry, error)
+	// Receipt returns ErrNotFound for a key that is unknown or has expired.
+	Receipt(ctx context.Context, key ReceiptKey, now time.Time) (Receipt, error)
+
+	// Commit writes the whole change in one round trip, or none of it. It returns ErrConflict if any
+	// operation's version has moved on. After any other error the change may have been written.
+	Commit(ctx context.Context, change Change) error
+
+	// Overdue lists the lane's operations whose next step is due, oldest first.
+	Overdue(ctx context.Context, lane Lane, now time.Time, limit int) ([]operation.ID, error)
+	// Purge deletes expired receipts, and the initiations and finished deliveries from before that time.
+	Purge(ctx context.Context, now, before time.Time) error
+}
+
+// Change is one commit.
+type Change struct {
+	At         time.Time
+	Actor      string
+	Operations []operation.Operation
+	// Claim takes an idempotency key, Amend rewrites its answer, and Free gives it up.
+	Claim, Amend, Free *Receipt
+	Key                *ledger.KeyEntry
+	Endpoint           *webhook.Endpoint
+}
+
+// ReceiptKey is an idempotency key within the account, Pix or API that it belongs to.
+type ReceiptKey struct{ Scope, Key string }
+
+// Receipt remembers a request and its first answer.
+type Receipt struct {
+	ReceiptKey
+	Fingerprint []byte
+	Answer      json.RawMessage
+	// PendingUntil is set while the first request may still change its answer.
+	PendingUntil time.Time
+	ExpiresAt    time.Time
+}
+
+// Period runs from From up to but not including To. A zero end is open.
+type Period struct{ From, To time.Time }
+
+// Order is the time by which a query's results are sorted.
+type Order int
+
+// The orders.
+const (
+	ByCreation Order = iota
+	ByUpdate
+	ByReceipt
+)
+
+// Query finds operations. Each field that is set narrows it.
+type Query struct {
+	Kinds      []operation.Kind
+	Account    ledger.AccountID
+	Parent     operation.ID
+	EndToEnd   pix.EndToEndID
+	ExternalID string
+	Reference  string
+	// Identifier matches an id of any sort: ours, the Pix's, BTG's for a case, or the client's.
+	Identifier string
+	Statuses   []operation.Status
+	// Listed keeps to what clients are shown, Active to what has a next step, Flagged to what asks for attention.
+	Listed, Active, Flagged    bool
+	Created, Updated, Received Period
+
+	TxID                pix.TxID
+	HasTxID, HasRefunds *bool
+	PayerDocument       pix.TaxID
+	RequestType         med.RequestType
+
+	Order         Order
+	Descending    bool
+	After         reconcile.Cursor
+	Offset, Limit int
+}

@@ -1,0 +1,69 @@
+package ports
+
+import (
+	"context"
+	"time"
+
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// Lane is a queue with workers of its own, so that slow webhooks never delay money.
+type Lane string
+
+// The lanes.
+const (
+	Operations Lane = "operations"
+	Webhooks   Lane = "webhooks"
+)
+
+// LaneOf is where operations of that kind are worked on.
+func LaneOf(kind operation.Kind) Lane {
+	if kind == operation.Delivery {
+		return Webhooks
+	}
+	return Operations
+}
+
+// Queue asks a worker to look at an operation now. It never blocks, and may lose what it is given.
+type Queue interface {
+	Nudge(lane Lane, id operation.ID)
+}
+
+// Observer hears of each operation just before its new version replaces the one in memory.
+type Observer func(op operation.Operation, entries []operation.Entry)
+
+// Statistics answers the console and the metrics, in a time that does not grow with finished operations.
+type Statistics interface {
+	Volumes(ctx context.Context, since time.Time) ([]Volume, error)
+	Backlog(ctx context.Context, now time.Time) (Backlog, error)
+	// Consolidate folds recent changes into the totals. Answers are exact without it, only slower.
+	Consolidate(ctx context.Context) error
+}
+
+// Volume totals the listed operations that were created in one hour, by kind and present status.
+type Volume struct {
+	Hour   time.Time
+	Kind   operation.Kind
+	Status operation.Status
+	Count  int
+	Amount pix.Amount
+}
+
+// Backlog is the work that has not ended.
+type Backlog struct {
+	Attention map[operation.Reason]int
+	// Unfinished covers the operations that have a next step.
+	Unfinished map[operation.Kind]Pile
+	// Cases covers MED cases that wait for our answer. Oldest is the earliest deadline.
+	Cases map[operation.Kind]Pile
+	// ReportP99 is the time from payment to receipt over the last day's latest 10,000 reports, counting those that still wait.
+	ReportP99 time.Duration
+	Reports   int
+}
+
+// Pile is a number of operations, and the time of the first.
+type Pile struct {
+	Count  int
+	Oldest time.Time
+}
