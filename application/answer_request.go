@@ -54,7 +54,7 @@ func (a *App) AnswerRequest(ctx context.Context, answer RequestAnswer) (Answer[m
 func (u *unit) acceptWithRefund(request *med.Request, answer RequestAnswer) error {
 	named, err := load[*refund.Refund](u, answer.Refund)
 	if err != nil {
-		return orMissing(err, errNoRefund)
+		return orMissing(err, ErrNoRefund)
 	}
 	s := named.State()
 	if s.CashIn != request.State().CashIn || s.Status != operation.Completed {

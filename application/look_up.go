@@ -14,11 +14,13 @@ import (
 	"devolve/ports"
 )
 
+// What a caller hears of a transfer or refund that does not exist, or is another account's.
 var (
-	errNoTransfer = fault.New(fault.TransferNotFound, "no such transfer")
-	errNoRefund   = fault.New(fault.RefundNotFound, "no such refund")
-	errNoReport   = fault.New(fault.ReportNotFound, "no such report")
+	ErrNoTransfer = fault.New(fault.TransferNotFound, "no such transfer")
+	ErrNoRefund   = fault.New(fault.RefundNotFound, "no such refund")
 )
+
+var errNoReport = fault.New(fault.ReportNotFound, "no such report")
 
 // own loads an operation of the caller's. Another account's is as missing as one that does not exist.
 func own[T operation.Operation](u *unit, caller access.Caller, id operation.ID, missing *fault.Error) (T, error) {
@@ -52,7 +54,7 @@ func (a *App) Transfer(ctx context.Context, caller access.Caller, ref TransferRe
 		ops, err = a.ports.Store.Named(ctx, string(ref.EndToEnd))
 	}
 	if err != nil {
-		return nil, orMissing(err, errNoTransfer)
+		return nil, orMissing(err, ErrNoTransfer)
 	}
 	for _, kind := range []operation.Kind{operation.CashIn, operation.Cashout} {
 		if i := slices.IndexFunc(ops, func(op operation.Operation) bool {
@@ -61,7 +63,7 @@ func (a *App) Transfer(ctx context.Context, caller access.Caller, ref TransferRe
 			return ops[i], nil
 		}
 	}
-	return nil, errNoTransfer
+	return nil, ErrNoTransfer
 }
 
 // ReceivedPix gives the caller's credited Pix, unless it is itself a refund.
@@ -71,16 +73,16 @@ func (a *App) ReceivedPix(ctx context.Context, caller access.Caller, id pix.EndT
 		return cashin.State{}, err
 	}
 	if op.Summary().ReceivedAt.IsZero() {
-		return cashin.State{}, errNoTransfer
+		return cashin.State{}, ErrNoTransfer
 	}
 	return op.(*cashin.CashIn).State(), nil
 }
 
 // Refund gives one of the caller's.
 func (a *App) Refund(ctx context.Context, caller access.Caller, id operation.ID) (*refund.Refund, error) {
-	r, err := own[*refund.Refund](a.read(ctx), caller, id, errNoRefund)
+	r, err := own[*refund.Refund](a.read(ctx), caller, id, ErrNoRefund)
 	if err == nil && !shown(r) {
-		return nil, errNoRefund
+		return nil, ErrNoRefund
 	}
 	return r, err
 }

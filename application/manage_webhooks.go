@@ -85,14 +85,15 @@ func (a *App) endpoints(ctx context.Context, account ledger.AccountID, keep func
 }
 
 // SetCallback registers API Pix's callback for one of the caller's keys, in place of any earlier one.
-func (a *App) SetCallback(ctx context.Context, caller access.Caller, key pix.Key, url string) (webhook.Endpoint, error) {
+func (a *App) SetCallback(ctx context.Context, caller access.Caller, key pix.Key, url string) error {
 	entry, err := a.ownKey(ctx, caller, key)
 	if err != nil {
-		return webhook.Endpoint{}, err
+		return err
 	}
-	return a.saveEndpoint(ctx, webhook.Endpoint{
+	_, err = a.saveEndpoint(ctx, webhook.Endpoint{
 		URL: url, Format: webhook.Regulator, Account: entry.Account, Owner: entry.Account, Key: key, Holder: entry.Holder.Document,
 	}, "webhookUrl", nil)
+	return err
 }
 
 // Callbacks lists the account's API Pix callbacks.

@@ -92,7 +92,7 @@ func writeCase[State, Order any, C stateful[State]](
 func (u *unit) contest(order Contest) (filing med.Filing, paid med.Paid, err error) {
 	transfer, err := load[operation.Operation](u, order.Transfer)
 	if err != nil {
-		return filing, paid, orMissing(err, errNoTransfer)
+		return filing, paid, orMissing(err, ErrNoTransfer)
 	}
 	ours, ok := transfer.(*cashout.Cashout)
 	if !ok || ours.State().Status != operation.Completed {

@@ -48,7 +48,7 @@ func (a *App) Unblock(ctx context.Context, caller access.Caller, id operation.ID
 }
 
 func (a *App) askProvider(ctx context.Context, caller access.Caller, id operation.ID, allowNotFound bool) (pix.RecordStatus, error) {
-	found, err := own[operation.Operation](a.read(ctx), caller, id, errNoTransfer)
+	found, err := own[operation.Operation](a.read(ctx), caller, id, ErrNoTransfer)
 	if err != nil {
 		return "", err
 	}

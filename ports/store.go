@@ -94,7 +94,7 @@ const (
 type Query struct {
 	Kinds      []operation.Kind
 	Account    ledger.AccountID
-	Parent     operation.ID
+	Parents    []operation.ID
 	EndToEnd   pix.EndToEndID
 	ExternalID string
 	Reference  string

@@ -79,7 +79,7 @@ func (m message) record() (record pix.Record, err error) {
 	if p.ID, err = pix.ParseEndToEndID(cmp.Or(m.ReturnIdentification, m.EndToEndID)); err != nil {
 		return record, fmt.Errorf("its id %w", err)
 	}
-	if m.ReturnIdentification != "" {
+	if m.ReturnIdentification != "" || m.OriginalEndToEndID != "" && m.OriginalEndToEndID != m.EndToEndID {
 		if p.Original, err = pix.ParseEndToEndID(cmp.Or(m.OriginalEndToEndID, m.EndToEndID)); err != nil {
 			return record, fmt.Errorf("its original id %w", err)
 		}

@@ -25,11 +25,22 @@ type DB struct {
 	statements sync.Map
 }
 
+// The driver's own error may quote the password.
+var errBadURL = errors.New("must be a URL such as postgres://user:password@host/database")
+
+// CheckURL refuses what Open would.
+func CheckURL(url string) error {
+	if _, err := pq.NewConnector(url); err != nil {
+		return errBadURL
+	}
+	return nil
+}
+
 // Open does not connect yet.
 func Open(url string, maxConnections int) (*DB, error) {
 	connector, err := pq.NewConnector(url)
 	if err != nil {
-		return nil, errors.New("DATABASE_URL is not a PostgreSQL URL") // The driver's error may quote the password.
+		return nil, fmt.Errorf("DATABASE_URL %w", errBadURL)
 	}
 	pool := sqlx.NewDb(sql.OpenDB(connector), "postgres")
 	pool.SetMaxOpenConns(maxConnections)

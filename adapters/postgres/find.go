@@ -90,7 +90,9 @@ func (s *statement) whereIf(wanted bool, condition string) {
 // where adds every condition but the kind.
 func (s *statement) where(q ports.Query) {
 	s.whereIfSet("account_id = ?", q.Account)
-	s.whereIfSet("parent_id = ?", q.Parent)
+	if len(q.Parents) > 0 {
+		s.write(" AND parent_id = ANY (?)", pq.Array(q.Parents))
+	}
 	s.whereIfSet("end_to_end_id = ?", q.EndToEnd)
 	s.whereIfSet("external_id = ?", q.ExternalID)
 	s.whereIfSet("reference = ?", q.Reference)

@@ -33,7 +33,9 @@ type State struct {
 func (s State) TxID() pix.TxID { return pix.TxID(s.ID.Compact()) }
 
 // EMV is the text of the QR code.
-func (s State) EMV() string { return pix.DynamicBRCode(s.Location, s.Payee.Holder.Name) }
+func (s State) EMV() string {
+	return pix.BRCode{Location: s.Location, Name: s.Payee.Holder.Name}.String()
+}
 
 // StatusAt also knows of expiry. A payment that was approved in time may still complete.
 func (s State) StatusAt(now time.Time) operation.Status {

@@ -1,6 +1,7 @@
 package pix
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -15,7 +16,6 @@ type BRCode struct {
 	Amount   Amount
 	TxID     TxID
 	Name     string
-	City     string
 }
 
 // Location is the URL, without scheme, that serves a dynamic code's details.
@@ -41,7 +41,7 @@ func ParseBRCode(text string) (BRCode, error) {
 	if fields[0] != "01" || fields[53] != "986" {
 		return BRCode{}, fault.Invalid("is not a BR Code in reais: field 00 must be 01 and field 53 must be 986")
 	}
-	code := BRCode{Name: fields[59], City: fields[60]}
+	code := BRCode{Name: fields[59]}
 	for _, read := range []func(emvFields) error{code.readPayee, code.readAmount, code.readTxID} {
 		if err := read(fields); err != nil {
 			return BRCode{}, err
@@ -93,11 +93,19 @@ func within(part string, err error) error {
 	return fault.Invalid("has %s that %v", part, err)
 }
 
-// DynamicBRCode writes the single-use code of a collection.
-func DynamicBRCode(location Location, name string) string {
-	text := field(0, "01") + field(1, "12") + field(26, field(0, pixDomain)+field(25, string(location))) +
-		field(52, "0000") + field(53, "986") + field(58, "BR") +
-		field(59, merchantName(name)) + field(60, "BRASIL") + field(62, field(5, noTxID)) + crcHeader
+// String writes the code. A dynamic one is marked for single use.
+func (c BRCode) String() string {
+	var use, amount string
+	if c.Location != "" {
+		use = "12"
+	}
+	if c.Amount > 0 {
+		amount = c.Amount.String()
+	}
+	text := field(0, "01") + field(1, use) +
+		field(26, field(0, pixDomain)+field(1, string(c.Key))+field(25, string(c.Location))) +
+		field(52, "0000") + field(53, "986") + field(54, amount) + field(58, "BR") +
+		field(59, merchantName(c.Name)) + field(60, "BRASIL") + field(62, field(5, cmp.Or(string(c.TxID), noTxID))) + crcHeader
 	return text + crc(text)
 }
 
@@ -118,7 +126,12 @@ func merchantName(name string) string {
 
 type emvFields map[int]string
 
-func field(id int, value string) string { return fmt.Sprintf("%02d%02d%s", id, len(value), value) }
+func field(id int, value string) string {
+	if value == "" {
+		return ""
+	}
+	return fmt.Sprintf("%02d%02d%s", id, len(value), value)
+}
 
 // Lengths should count characters, but many generators count bytes.
 func readFields(text string) (emvFields, error) {

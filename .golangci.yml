@@ -1,0 +1,97 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - errorlint
+    - forbidigo
+    - gocritic
+    - gocyclo
+    - misspell
+    - modernize
+    - nilerr
+    - nolintlint
+    - revive
+    - rowserrcheck
+    - unconvert
+    - unparam
+    - usestdlibvars
+    - wastedassign
+  settings:
+    depguard:
+      rules:
+        domain:
+          list-mode: strict
+          files: ["**/domain/**", "!$test"]
+          allow: [$gostd, devolve/domain, github.com/shopspring/decimal]
+        domain-does-no-io:
+          list-mode: lax
+          files: ["**/domain/**", "!$test"]
+          deny:
+            - { pkg: os, desc: the domain does no I/O }
+            - { pkg: io, desc: the domain does no I/O }
+            - { pkg: log, desc: the domain does no I/O }
+            - { pkg: net$, desc: the domain does no I/O }
+            - { pkg: net/http, desc: the domain does no I/O }
+            - { pkg: database, desc: the domain does no I/O }
+            - { pkg: crypto/rand, desc: randomness is passed in }
+            - { pkg: math/rand, desc: randomness is passed in }
+        ports:
+          list-mode: strict
+          files: ["**/ports/**"]
+          allow: [$gostd, devolve/domain]
+        application:
+          list-mode: strict
+          files: ["**/application/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports]
+        # An adapter may use the two shared helpers, and no other adapter.
+        adapters:
+          list-mode: lax
+          files: ["**/adapters/**", "!**/adapters/httpapi/**", "!**/adapters/sandbox/**", "!$test"]
+          allow: [devolve/adapters/remote, devolve/adapters/throttle]
+          deny:
+            - { pkg: devolve/adapters, desc: adapters meet only in cmd/devolve }
+        httpapi:
+          list-mode: lax
+          files: ["**/adapters/httpapi/**"]
+          allow: [devolve/adapters/httpapi, devolve/adapters/throttle]
+          deny:
+            - { pkg: devolve/adapters, desc: adapters meet only in cmd/devolve }
+        sandbox:
+          list-mode: lax
+          files: ["**/adapters/sandbox/**"]
+          allow: [devolve/adapters/sandbox]
+          deny:
+            - { pkg: devolve/adapters, desc: a simulator must not share the wire types of the adapter that it tests }
+        service:
+          list-mode: lax
+          files: ["**/cmd/devolve/internal/service/**", "!$test"]
+          deny:
+            - { pkg: devolve/adapters/sandbox, desc: serve never uses the sandbox }
+    forbidigo:
+      forbid:
+        - { pattern: '^time\.(Now|Since|Until)$', msg: the time is passed in }
+    gocyclo:
+      min-complexity: 18
+    misspell:
+      mode: restricted
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - { linters: [forbidigo], path-except: "^(domain|application)/" }
+      - { linters: [misspell], path: "portuguese|apipix|_test\\.go" }
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+
+formatters:
+  enable: [gofumpt, goimports]
+  settings:
+    gofumpt:
+      module-path: devolve
+    goimports:
+      local-prefixes: [devolve]

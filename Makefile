@@ -1,0 +1,61 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+PREFIX  ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+PLATFORM = $(shell go env GOOS)-$(shell go env GOARCH)
+ARCHIVE  = devolve-$(VERSION)-$(PLATFORM)
+LINTER_VERSION = v2.15.0
+LINTER = bin/golangci-lint-$(LINTER_VERSION)
+
+.PHONY: build demo run test lint chaos fuzz bench bench-full dist install clean
+
+build:
+	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/devolve ./cmd/devolve
+
+demo: build
+	@bin/devolve demo
+
+run: build
+	@exec bin/devolve sandbox
+
+test:
+	go test -race -count=1 -timeout 15m ./...
+
+lint: $(LINTER)
+	$(LINTER) run ./...
+	go vet ./...
+
+$(LINTER):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+	mv bin/golangci-lint $@
+
+# SEED=n repeats one seed.
+chaos:
+	go test -count=1 -timeout 60m -v ./cmd/devolve/chaos -long $(if $(SEED),-run Seeded -seed $(SEED))
+
+FUZZ_TIME ?= 20s
+fuzz:
+	@for package in $$(grep -rl '^func Fuzz' --include='*_test.go' . | xargs -n1 dirname | sort -u); do \
+		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			echo "$$package $$target"; \
+			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) $$package || exit 1; \
+		done; \
+	done
+
+bench: build
+	@go run ./cmd/devolve/bench -binary bin/devolve
+
+bench-full: build
+	@go run ./cmd/devolve/bench -binary bin/devolve -full
+
+dist: build
+	rm -rf dist/$(ARCHIVE)
+	mkdir -p dist/$(ARCHIVE)
+	cp -R bin/devolve README.md docs dist/$(ARCHIVE)
+	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+	rm -rf dist/$(ARCHIVE)
+
+install: build
+	install -d $(DESTDIR)$(PREFIX)/bin
+	install -m 755 bin/devolve $(DESTDIR)$(PREFIX)/bin/devolve
+
+clean:
+	rm -rf bin dist .sandbox

@@ -1,0 +1,170 @@
+package console
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"devolve/application"
+	"devolve/domain/cashin"
+	"devolve/domain/ledger"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
+	"devolve/domain/pix"
+	"devolve/domain/reconcile"
+	"devolve/domain/report"
+	"devolve/domain/stray"
+	"devolve/domain/webhook"
+)
+
+// description is an operation in words.
+type description struct {
+	// Whereabouts answers "where is this money?".
+	Whereabouts string
+	Facts, BTG  facts
+	Payload     string
+}
+
+type fact struct{ Name, Value string }
+
+type facts []fact
+
+// add leaves out what is empty.
+func (f *facts) add(name string, value any) {
+	if text := fmt.Sprint(value); text != "" {
+		*f = append(*f, fact{name, text})
+	}
+}
+
+func describe(op operation.Operation) (d description) {
+	d.Facts.add("Account", op.Summary().Account)
+	switch op := op.(type) {
+	case application.Payer:
+		d.payout(op.Outgoing().Progress())
+	case *cashin.CashIn:
+		d.cashIn(op.State())
+	case *report.Report:
+		s := op.State()
+		d.payment(s.Payment)
+		d.BTG.add("Submissions", s.Attempts)
+		d.BTG.add("Pactual id", s.ProviderID)
+		d.BTG.add("Taken", when(s.SubmittedAt))
+		d.BTG.add("Accepted", when(s.ConfirmedAt))
+	case *med.Infraction:
+		s := op.State()
+		d.medCase(s.Case)
+		d.Whereabouts = money(s.Blocked) + " of the disputed " + money(s.Amount) + " is blocked for this report."
+		if !s.Contested() {
+			d.Whereabouts = "The money is at the other participant."
+		}
+		d.Facts.add("Situation", label(s.Situation))
+		d.Facts.add("Analysis", joined(label(s.Analysis.Finding), label(s.Analysis.FraudType), s.Analysis.Details))
+	case *med.Request:
+		s := op.State()
+		d.medCase(s.Case)
+		d.Whereabouts = money(s.Outcome.Refunded) + " of the requested " + money(s.Amount) + " has gone back."
+		d.Facts.add("Type", label(s.Type))
+		d.Facts.add("Result", joined(label(s.Outcome.Result), label(s.Outcome.RejectReason), s.Outcome.Details))
+	case *med.Block:
+		s := op.State()
+		d.Whereabouts = money(s.Held()) + " of this Pix is in " + string(s.Pool) + "."
+		d.Facts.add("Blocked in all", money(s.Blocked))
+		d.Facts.add("Reserved for refunds", money(s.Held()-s.Free()))
+		d.Facts.add("Refunded", money(s.Refunded))
+		d.Facts.add("Given back", money(s.Released))
+	case *webhook.Delivery:
+		s := op.State()
+		d.Facts.add("Event", joined(string(s.Type), string(s.Event)))
+		d.Facts.add("Endpoint", cmp.Or(s.Endpoint, "WEBHOOK_DEFAULT_URL"))
+		d.Payload = string(s.Body)
+	case *stray.Event:
+		d.Payload = strings.ToValidUTF8(string(op.State().Payload), "\uFFFD")
+	case *reconcile.Run:
+		d.Facts.add("Day", reconcile.RunName(op.State().From))
+		d.Facts.add("So far", op.State().Tally)
+	}
+	d.Facts.add("Created", when(op.Head().CreatedAt))
+	return d
+}
+
+func joined(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
+}
+
+func (d *description) payment(p pix.Payment) {
+	party := func(p pix.Party) string {
+		return joined(p.Name, string(p.ISPB), strings.Trim(p.Branch+" / "+p.Number, " /"))
+	}
+	d.Facts.add("End-to-end id", p.Root())
+	if p.IsReturn() {
+		d.Facts.add("Return id", p.ID)
+	}
+	d.Facts.add("Reason", p.Reason)
+	d.Facts.add("Payer", party(p.Payer))
+	d.Facts.add("Payee", party(p.Payee))
+	d.Facts.add("Txid", p.TxID)
+	d.Facts.add("Description", p.Description)
+}
+
+func (d *description) payout(s payout.State) {
+	d.payment(s.Payment)
+	d.Facts.add("Failed because", s.Cause)
+	switch {
+	case s.Debit.Stage == ledger.Refused:
+		d.Whereabouts = "It never left the paying accounts."
+	case s.Debit.Unsettled():
+		d.Whereabouts = "Midaz has not confirmed the debit. Nothing has been sent."
+	case s.Flagged(operation.PaidAfterRelease):
+		d.Whereabouts = "It was paid twice: BTG sent it, and the paying accounts got it back."
+	case s.Verdict == "" && s.Internal:
+		d.Whereabouts = "It has been debited, and is about to be credited to our other customer."
+	case s.Verdict == "":
+		d.Whereabouts = "It is on hold in Midaz until BTG gives its verdict."
+	case !s.Balanced && s.Verdict == payout.Paid:
+		d.Whereabouts = "It has reached the other side. Midaz has not confirmed the commit of the hold."
+	case !s.Balanced:
+		d.Whereabouts = "It was not paid, and Midaz has not confirmed that the paying accounts have it back."
+	case s.Verdict == payout.Paid:
+		d.Whereabouts = "It has reached the other side."
+	default:
+		d.Whereabouts = "It was not paid, and is back in the paying accounts."
+	}
+	if s.Internal {
+		d.BTG.add("Intra-PSP", "BTG gets only a report")
+		return
+	}
+	d.BTG.add("Last heard", cmp.Or(s.Dispatch.Status, "Nothing"))
+	d.BTG.add("Sends", s.Dispatch.Sends)
+	d.BTG.add("Pactual id", s.Dispatch.ProviderID)
+	d.BTG.add("Unanswered since", when(s.Dispatch.Doubt.Since()))
+}
+
+func (d *description) cashIn(s cashin.State) {
+	d.payment(s.Payment)
+	d.Facts.add("Refused because", s.Refusal)
+	d.BTG.add("Settled", when(s.SettledAt))
+	switch {
+	case s.Status == operation.Completed:
+		d.Whereabouts = "It was credited."
+		if refunded := s.Payment.Amount - s.Unrefunded(); refunded > 0 {
+			d.Whereabouts += " Of it, " + money(refunded) + " has been or is being refunded."
+		}
+	case s.Status == operation.Processing:
+		d.Whereabouts = "It has reached the institution, and has not been credited yet."
+	case s.Status == operation.Failed:
+		d.Whereabouts = "It was not credited."
+	default:
+		d.Whereabouts = "It has not settled, so it is still with the payer."
+	}
+}
+
+func (d *description) medCase(c med.Case) {
+	d.Facts.add("Direction", label(c.Role))
+	d.Facts.add("End-to-end id", c.EndToEnd)
+	d.Facts.add("Details", c.Details)
+	d.Facts.add("Due", when(c.DueAt))
+	d.BTG.add("Case id", c.ProviderID)
+	d.BTG.add("Yet to be told", strings.Join(words(c.Untold), ", "))
+}

@@ -1,0 +1,1368 @@
+openapi: 3.0.3
+info:
+  title: Devolve
+  version: "1"
+  description: |
+    Receives, refunds and sends Pix. New fields and enum values may appear in answers, so read them leniently.
+
+    Requests are described in their plain form. The service also takes enums and UUIDs in either case, null for an
+    optional field, punctuation in keys and tax ids, and bodies in UTF-16 or a declared charset.
+servers:
+  - url: /
+tags:
+  - name: Service
+  - name: Refunds
+  - name: Transfers
+  - name: Accounts
+  - name: Webhooks
+  - name: API Pix
+    description: The central bank's API, under /api/v2.
+  - name: API Pix at the root
+    description: The same refunds, as gateways serve them.
+  - name: MED
+
+paths:
+  /health:
+    get:
+      tags: [Service]
+      operationId: health
+      summary: The process is alive
+      responses:
+        "200": { description: Alive, content: { application/json: { schema: { type: object, properties: { status: { type: string } } } } } }
+  /readyz:
+    get:
+      tags: [Service]
+      operationId: ready
+      summary: The process can accept work
+      responses:
+        "200": { $ref: "#/components/responses/Readiness" }
+        "503": { $ref: "#/components/responses/Readiness" }
+  /openapi.yaml:
+    get:
+      tags: [Service]
+      operationId: describe
+      summary: This document
+      responses:
+        "200": { description: OpenAPI 3, content: { application/yaml: {} } }
+  /oauth/token:
+    post:
+      tags: [Service]
+      operationId: issueToken
+      summary: Trade client credentials for a token
+      description: The credentials go in the form, in HTTP Basic, or in JSON.
+      requestBody:
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              properties:
+                grant_type: { type: string, enum: [client_credentials] }
+                client_id: { type: string, nullable: true }
+                client_secret: { type: string, nullable: true }
+                scope: { type: string, nullable: true }
+          application/json:
+            schema:
+              type: object
+              properties: { clientId: { type: string }, clientSecret: { type: string }, scope: { type: string } }
+      responses:
+        "200":
+          description: A token
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [access_token, token_type, expires_in, scope]
+                properties: { access_token: { type: string }, token_type: { type: string }, expires_in: { type: integer }, scope: { type: string } }
+        default:
+          description: Refused
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [error, error_description, code, title, message]
+                properties: { error: { type: string }, error_description: { type: string }, code: { type: string }, title: { type: string }, message: { type: string } }
+
+  /v1/payment/webhooks/btg/events:
+    post:
+      tags: [Service]
+      operationId: hearBTG
+      summary: BTG's events
+      description: Authenticated by a signature over the raw body, a client certificate, or both.
+      parameters:
+        - { name: x-webhook-baas-signature, in: header, schema: { type: string } }
+      requestBody:
+        required: true
+        content: { application/json: { schema: { type: object, additionalProperties: true } } }
+      responses:
+        "200":
+          description: Stored. An INITIATED event gets the approval's fields, and any other gets id.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  id: { $ref: "#/components/schemas/UUID" }
+                  approvalId: { $ref: "#/components/schemas/UUID" }
+                  status: { type: string, enum: [ACCEPTED, DENIED] }
+                  reason: { type: string, nullable: true }
+        "204": { description: The answer to a PING }
+        default: { $ref: "#/components/responses/Error" }
+
+  /v1/transfers:
+    get:
+      tags: [Transfers]
+      operationId: listTransfers
+      summary: List cash-ins and cashouts
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/SortOrder"
+        - $ref: "#/components/parameters/EndToEnd"
+        - $ref: "#/components/parameters/Status"
+        - $ref: "#/components/parameters/Type"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, limit, offset]
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Transfer" } }, limit: { type: integer }, offset: { type: integer } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/transfers/{transfer_id}:
+    parameters: [{ $ref: "#/components/parameters/Transfer" }, { $ref: "#/components/parameters/Account" }]
+    get:
+      tags: [Transfers]
+      operationId: getTransfer
+      summary: Read a transfer
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Transfer" }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/transfers/cashout/initiate:
+    post:
+      tags: [Transfers]
+      operationId: initiateCashout
+      summary: Find a destination
+      description: Moves no money. The initiation lasts five minutes, and is used once.
+      security: [{ oauth: [pix.write] }]
+      parameters: &creating
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Idempotency"
+        - $ref: "#/components/parameters/IdempotencyKey"
+        - $ref: "#/components/parameters/TTL"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                type: { type: string, enum: [KEY, QR_CODE, MANUAL] }
+                initiationType: { type: string, enum: [KEY, QR_CODE, MANUAL], description: Another spelling of type. }
+                key: { type: string, maxLength: 77 }
+                emv: { type: string }
+                destination: { $ref: "#/components/schemas/Party" }
+                amount: { $ref: "#/components/schemas/GivenAmount" }
+                description: { $ref: "#/components/schemas/Description" }
+      responses:
+        "201":
+          description: The destination
+          headers: &replayed
+            X-Idempotency-Replayed: { required: true, schema: { type: boolean } }
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, initiationId, status, endToEndId, destination, amount, isIntraPSP, expiresAt]
+                properties:
+                  id: { $ref: "#/components/schemas/UUID" }
+                  initiationId: { $ref: "#/components/schemas/UUID" }
+                  status: { type: string, enum: [PENDING] }
+                  endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+                  destination: { $ref: "#/components/schemas/Party" }
+                  amount: { $ref: "#/components/schemas/AmountOrNull" }
+                  isIntraPSP: { type: boolean }
+                  expiresAt: { $ref: "#/components/schemas/Time" }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/transfers/cashout/process:
+    post:
+      tags: [Transfers]
+      operationId: processCashout
+      summary: Pay an initiation
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [initiationId]
+              properties:
+                initiationId: { $ref: "#/components/schemas/UUID" }
+                amount: { $ref: "#/components/schemas/GivenAmount" }
+                description: { $ref: "#/components/schemas/Description" }
+                metadata: { $ref: "#/components/schemas/Metadata" }
+      responses:
+        "201": { description: Accepted, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Transfer" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/transfers/{transfer_id}/unblock:
+    parameters: [{ $ref: "#/components/parameters/Transfer" }, { $ref: "#/components/parameters/Account" }]
+    post:
+      tags: [Transfers]
+      operationId: unblockTransfer
+      summary: Ask BTG about a stuck cashout, and settle it
+      description: For the institution only.
+      security: [{ oauth: [pix.write] }]
+      requestBody: { $ref: "#/components/requestBodies/Unblock" }
+      responses:
+        "200": { $ref: "#/components/responses/Unblocked" }
+        default: { $ref: "#/components/responses/Error" }
+
+  /v1/transfers/{transfer_id}/refunds:
+    parameters: [{ $ref: "#/components/parameters/Transfer" }]
+    post:
+      tags: [Refunds]
+      operationId: requestRefund
+      summary: Refund a received Pix
+      description: Only the institution may use operations, FR01 and BE08.
+      security: [{ oauth: [pix.write] }]
+      parameters:
+        - { name: X-Reason, in: header, required: true, schema: { $ref: "#/components/schemas/Reason" } }
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Idempotency"
+        - $ref: "#/components/parameters/IdempotencyKey"
+        - $ref: "#/components/parameters/TTL"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [amount]
+              properties:
+                amount: { $ref: "#/components/schemas/GivenAmount" }
+                description: { $ref: "#/components/schemas/Description" }
+                metadata: { $ref: "#/components/schemas/Metadata" }
+                operations:
+                  type: array
+                  minItems: 1
+                  maxItems: 50
+                  items:
+                    type: object
+                    required: [accountAlias, amount]
+                    properties: { accountAlias: { type: string }, amount: { $ref: "#/components/schemas/GivenAmount" } }
+      responses:
+        "201": { description: Accepted, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Refund" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    get:
+      tags: [Refunds]
+      operationId: listRefundsOfTransfer
+      summary: List a transfer's refunds
+      security: [{ oauth: [pix.read] }]
+      parameters: &refundFilters
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/SortOrder"
+        - $ref: "#/components/parameters/EndToEnd"
+        - $ref: "#/components/parameters/Status"
+        - $ref: "#/components/parameters/Type"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+      responses:
+        "200": { $ref: "#/components/responses/Refunds" }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/refunds:
+    get:
+      tags: [Refunds]
+      operationId: listRefunds
+      summary: List refunds
+      security: [{ oauth: [pix.read] }]
+      parameters: *refundFilters
+      responses:
+        "200": { $ref: "#/components/responses/Refunds" }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/refunds/{id}:
+    parameters: &byId [{ $ref: "#/components/parameters/Id" }, { $ref: "#/components/parameters/Account" }]
+    get:
+      tags: [Refunds]
+      operationId: getRefund
+      summary: Read a refund
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The refund, content: { application/json: { schema: { $ref: "#/components/schemas/Refund" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/refunds/{id}/unblock:
+    parameters: *byId
+    post:
+      tags: [Refunds]
+      operationId: unblockRefund
+      summary: Ask BTG about a stuck refund, and settle it
+      description: For the institution only.
+      security: [{ oauth: [pix.write] }]
+      requestBody: { $ref: "#/components/requestBodies/Unblock" }
+      responses:
+        "200": { $ref: "#/components/responses/Unblocked" }
+        default: { $ref: "#/components/responses/Error" }
+
+  /v1/reports:
+    get:
+      tags: [Transfers]
+      operationId: listReports
+      summary: List TRCK002 reports
+      description: For the institution only.
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/SortOrder"
+        - $ref: "#/components/parameters/EndToEnd"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+        - { name: return_identification, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/ReportStatus" } }
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, limit, page, total]
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Report" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/reports/{id}:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [Transfers]
+      operationId: getReport
+      summary: Read a TRCK002 report
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The report, content: { application/json: { schema: { $ref: "#/components/schemas/Report" } } } }
+        default: { $ref: "#/components/responses/Error" }
+
+  /v1/accounts/{id}/fee:
+    description: For the institution only.
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    put:
+      tags: [Accounts]
+      operationId: setFee
+      summary: Set an account's cash-in fee
+      security: [{ oauth: [pix.write] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                flat: { $ref: "#/components/schemas/GivenAmount" }
+                percent: { description: "1.5 is one and a half per cent.", oneOf: [{ type: string }, { type: number }] }
+                min: { $ref: "#/components/schemas/GivenAmount" }
+                max: { $ref: "#/components/schemas/GivenAmount" }
+                accountAlias: { type: string }
+      responses:
+        "200": { $ref: "#/components/responses/Fee" }
+        default: { $ref: "#/components/responses/Error" }
+    get:
+      tags: [Accounts]
+      operationId: getFee
+      summary: Read the fee that an account pays
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Fee" }
+        default: { $ref: "#/components/responses/Error" }
+    delete:
+      tags: [Accounts]
+      operationId: deleteFee
+      summary: Return an account to the default fee
+      security: [{ oauth: [pix.write] }]
+      responses: &deleted
+        "204": { description: Done }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/entries:
+    description: For the institution only.
+    post:
+      tags: [Accounts]
+      operationId: registerKey
+      summary: Register a Pix key
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                key: { type: string, description: Left out for EVP. }
+                keyType: { $ref: "#/components/schemas/KeyType" }
+                type: { $ref: "#/components/schemas/KeyType" }
+      responses:
+        "201": { description: Registered, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Key" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    get:
+      tags: [Accounts]
+      operationId: listKeys
+      summary: List Pix keys
+      security: [{ oauth: [pix.read] }]
+      parameters: [{ $ref: "#/components/parameters/Account" }, { $ref: "#/components/parameters/Limit" }, { $ref: "#/components/parameters/Offset" }]
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, limit, offset]
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Key" } }, limit: { type: integer }, offset: { type: integer } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/entries/{key}:
+    delete:
+      tags: [Accounts]
+      operationId: deleteKey
+      summary: Delete a Pix key
+      security: [{ oauth: [pix.write] }]
+      parameters: [{ name: key, in: path, required: true, schema: { type: string } }, { $ref: "#/components/parameters/Account" }]
+      responses: *deleted
+  /v1/collections:
+    post:
+      tags: [Accounts]
+      operationId: openCollection
+      summary: Make a QR code that is paid once
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [key, amount]
+              properties:
+                key: { type: string }
+                amount: { $ref: "#/components/schemas/GivenAmount" }
+                expiresIn: { type: integer, minimum: 1, maximum: 31536000, default: 86400, description: Seconds. }
+      responses:
+        "201": { description: Opened, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Collection" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/collections/{id}:
+    parameters: *byId
+    get:
+      tags: [Accounts]
+      operationId: getCollection
+      summary: Read a collection
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The collection, content: { application/json: { schema: { $ref: "#/components/schemas/Collection" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    delete:
+      tags: [Accounts]
+      operationId: cancelCollection
+      summary: Cancel a collection that nobody is paying
+      security: [{ oauth: [pix.write] }]
+      responses: *deleted
+
+  /v1/webhooks:
+    post:
+      tags: [Webhooks]
+      operationId: addEndpoint
+      summary: Register an endpoint
+      security: [{ oauth: [webhook.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [url]
+              properties:
+                url: { type: string, maxLength: 2048 }
+                format: { type: string, enum: [v1, v2], default: v1 }
+                accountId: { $ref: "#/components/schemas/UUID" }
+                eventTypes: { $ref: "#/components/schemas/EventTypes" }
+                events: { $ref: "#/components/schemas/EventTypes" }
+      responses:
+        "201": { description: "Registered. Only this answer has the secret.", headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Endpoint" } } } }
+        default: { $ref: "#/components/responses/Error" }
+      callbacks:
+        event:
+          "{$request.body#/url}":
+            post:
+              summary: An event, signed as Standard Webhooks describes
+              parameters: &signature
+                - { name: webhook-id, in: header, required: true, schema: { type: string }, description: The same in every attempt. }
+                - { name: webhook-timestamp, in: header, required: true, schema: { type: integer } }
+                - { name: webhook-signature, in: header, required: true, schema: { type: string } }
+              requestBody:
+                required: true
+                content: { application/json: { schema: { oneOf: [{ $ref: "#/components/schemas/Event" }, { $ref: "#/components/schemas/RefundEventV2" }] } } }
+              responses: &received
+                2XX: { description: Anything else is retried for three days }
+    get:
+      tags: [Webhooks]
+      operationId: listEndpoints
+      summary: List endpoints
+      security: [{ oauth: [webhook.read] }]
+      parameters: [{ $ref: "#/components/parameters/Account" }]
+      responses:
+        "200":
+          description: All of them
+          content: { application/json: { schema: { type: object, required: [items], properties: { items: { type: array, items: { $ref: "#/components/schemas/Endpoint" } } } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/webhooks/{id}:
+    parameters: *byId
+    get:
+      tags: [Webhooks]
+      operationId: getEndpoint
+      summary: Read an endpoint
+      security: [{ oauth: [webhook.read] }]
+      responses:
+        "200": { description: The endpoint, content: { application/json: { schema: { $ref: "#/components/schemas/Endpoint" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    delete:
+      tags: [Webhooks]
+      operationId: removeEndpoint
+      summary: Remove an endpoint, and drop its undelivered events
+      security: [{ oauth: [webhook.write] }]
+      responses: *deleted
+  /v1/webhook-deliveries:
+    get:
+      tags: [Webhooks]
+      operationId: listDeliveries
+      summary: List the webhooks about one resource, with every attempt
+      security: [{ oauth: [webhook.read] }]
+      parameters: [{ name: resource_id, in: query, required: true, schema: { $ref: "#/components/schemas/UUID" } }]
+      responses:
+        "200":
+          description: All of them
+          content: { application/json: { schema: { type: object, required: [items], properties: { items: { type: array, items: { $ref: "#/components/schemas/Delivery" } } } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/webhook-deliveries/{id}/resend:
+    parameters: *byId
+    post:
+      tags: [Webhooks]
+      operationId: resendDelivery
+      summary: Send a webhook again, under the same event id
+      security: [{ oauth: [webhook.write] }]
+      responses:
+        "202": { description: It will be sent, content: { application/json: { schema: { $ref: "#/components/schemas/Delivery" } } } }
+        default: { $ref: "#/components/responses/Error" }
+
+  /api/v2/pix:
+    get:
+      tags: [API Pix]
+      operationId: listPix
+      summary: List received Pix
+      security: [{ oauth: [pix.read] }]
+      parameters: &pixFilters
+        - $ref: "#/components/parameters/Account"
+        - { name: inicio, in: query, required: true, schema: { $ref: "#/components/schemas/Time" } }
+        - { name: fim, in: query, required: true, schema: { $ref: "#/components/schemas/Time" } }
+        - { name: txid, in: query, schema: { type: string } }
+        - { name: txIdPresente, in: query, schema: { type: boolean } }
+        - { name: devolucaoPresente, in: query, schema: { type: boolean } }
+        - { name: cpf, in: query, schema: { type: string } }
+        - { name: cnpj, in: query, schema: { type: string } }
+        - $ref: "#/components/parameters/PaginaAtual"
+        - $ref: "#/components/parameters/ItensPorPagina"
+      responses:
+        "200": { $ref: "#/components/responses/PixList" }
+        default: { $ref: "#/components/responses/Problem" }
+  /api/v2/pix/{e2eid}:
+    parameters: &byPix [{ $ref: "#/components/parameters/E2EID" }, { $ref: "#/components/parameters/Account" }]
+    get:
+      tags: [API Pix]
+      operationId: getPix
+      summary: Read a received Pix, with its refunds
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Pix" }
+        default: { $ref: "#/components/responses/Problem" }
+  /api/v2/pix/{e2eid}/devolucao/{id}:
+    parameters:
+      - $ref: "#/components/parameters/E2EID"
+      - $ref: "#/components/parameters/Account"
+      - { name: id, in: path, required: true, schema: { type: string, pattern: "^[a-zA-Z0-9]{1,35}$" } }
+    put:
+      tags: [API Pix]
+      operationId: putDevolucao
+      summary: Refund a Pix
+      description: The same id with the same body answers the same refund, for ever.
+      security: [{ oauth: [pix.write] }]
+      requestBody: { $ref: "#/components/requestBodies/Devolucao" }
+      responses:
+        "201": { $ref: "#/components/responses/Devolucao" }
+        default: { $ref: "#/components/responses/Problem" }
+    get:
+      tags: [API Pix]
+      operationId: getDevolucao
+      summary: Read a refund
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Devolucao" }
+        default: { $ref: "#/components/responses/Problem" }
+  /api/v2/webhook:
+    get:
+      tags: [API Pix]
+      operationId: listCallbacks
+      summary: List callbacks
+      security: [{ oauth: [webhook.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - { name: inicio, in: query, schema: { $ref: "#/components/schemas/Time" } }
+        - { name: fim, in: query, schema: { $ref: "#/components/schemas/Time" } }
+        - $ref: "#/components/parameters/PaginaAtual"
+        - $ref: "#/components/parameters/ItensPorPagina"
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [parametros, webhooks]
+                properties: { parametros: { $ref: "#/components/schemas/Parametros" }, webhooks: { type: array, items: { $ref: "#/components/schemas/Callback" } } }
+        default: { $ref: "#/components/responses/Problem" }
+  /api/v2/webhook/{chave}:
+    parameters: [{ name: chave, in: path, required: true, schema: { type: string, maxLength: 77 } }, { $ref: "#/components/parameters/Account" }]
+    put:
+      tags: [API Pix]
+      operationId: putCallback
+      summary: Set a key's callback
+      security: [{ oauth: [webhook.write] }]
+      requestBody:
+        required: true
+        content: { application/json: { schema: { type: object, additionalProperties: false, required: [webhookUrl], properties: { webhookUrl: { type: string } } } } }
+      responses:
+        "200": { $ref: "#/components/responses/Callback" }
+        default: { $ref: "#/components/responses/Problem" }
+      callbacks:
+        pix:
+          "{$request.body#/webhookUrl}/pix":
+            post:
+              summary: A Pix with a txid has arrived, or a refund of one has ended
+              parameters: *signature
+              requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/PixCallback" } } } }
+              responses: *received
+    get:
+      tags: [API Pix]
+      operationId: getCallback
+      summary: Read a key's callback
+      security: [{ oauth: [webhook.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Callback" }
+        default: { $ref: "#/components/responses/Problem" }
+    delete:
+      tags: [API Pix]
+      operationId: deleteCallback
+      summary: Remove a key's callback
+      security: [{ oauth: [webhook.write] }]
+      responses:
+        "204": { description: Done }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /pix:
+    get:
+      tags: [API Pix at the root]
+      operationId: listPixAtRoot
+      summary: List received Pix
+      security: [{ oauth: [pix.read] }]
+      parameters: *pixFilters
+      responses:
+        "200": { $ref: "#/components/responses/PixList" }
+        default: { $ref: "#/components/responses/RootError" }
+  /pix/{e2eid}:
+    parameters: *byPix
+    get:
+      tags: [API Pix at the root]
+      operationId: getPixAtRoot
+      summary: Read a received Pix, with its refunds
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Pix" }
+        default: { $ref: "#/components/responses/RootError" }
+  /pix/{e2eid}/devolucao/{id}:
+    parameters:
+      - $ref: "#/components/parameters/E2EID"
+      - $ref: "#/components/parameters/Account"
+      - { name: id, in: path, required: true, schema: { type: string, pattern: "^[a-zA-Z0-9_-]{1,35}$" } }
+    put:
+      tags: [API Pix at the root]
+      operationId: putDevolucaoAtRoot
+      summary: Refund a Pix
+      security: [{ oauth: [pix.write] }]
+      requestBody: { $ref: "#/components/requestBodies/Devolucao" }
+      responses:
+        "201": { $ref: "#/components/responses/Devolucao" }
+        default: { $ref: "#/components/responses/RootError" }
+    get:
+      tags: [API Pix at the root]
+      operationId: getDevolucaoAtRoot
+      summary: Read a refund
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { $ref: "#/components/responses/Devolucao" }
+        default: { $ref: "#/components/responses/RootError" }
+
+  /pix/refund_request:
+    post:
+      tags: [MED]
+      operationId: openRefundRequest
+      summary: Ask for one of our cashouts back
+      security: [{ oauth: [pix.write] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [request_control_key, pix_transfer_key, refund_request_type]
+              properties:
+                request_control_key: { $ref: "#/components/schemas/ControlKey" }
+                pix_transfer_key: { $ref: "#/components/schemas/UUID" }
+                refund_request_type: { $ref: "#/components/schemas/RequestType" }
+                amount: { $ref: "#/components/schemas/GivenAmount" }
+                refund_request_details: { $ref: "#/components/schemas/Details" }
+      responses: &refundRequest
+        "200": { description: The request, content: { application/json: { schema: { $ref: "#/components/schemas/RefundRequest" } } } }
+        default: { $ref: "#/components/responses/MEDError" }
+  /pix/refund_requests:
+    get:
+      tags: [MED]
+      operationId: listRefundRequests
+      summary: List refund requests
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - { name: refund_request_status, in: query, schema: { type: string, enum: [open, closed, cancelled] } }
+        - { name: refund_request_type, in: query, schema: { $ref: "#/components/schemas/RequestType" } }
+        - $ref: "#/components/parameters/ControlKey"
+        - $ref: "#/components/parameters/InitialDate"
+        - $ref: "#/components/parameters/FinalDate"
+        - $ref: "#/components/parameters/PageNumber"
+        - $ref: "#/components/parameters/PageSize"
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [data, pagination]
+                properties: { data: { type: array, items: { $ref: "#/components/schemas/RefundRequest" } }, pagination: { $ref: "#/components/schemas/Pagination" } }
+        default: { $ref: "#/components/responses/MEDError" }
+  /pix/refund_request/{refund_request_key}:
+    parameters: [{ name: refund_request_key, in: path, required: true, schema: { $ref: "#/components/schemas/UUID" } }]
+    get:
+      tags: [MED]
+      operationId: getRefundRequest
+      summary: Read a refund request
+      security: [{ oauth: [pix.read] }]
+      responses: *refundRequest
+    patch:
+      tags: [MED]
+      operationId: answerRefundRequest
+      summary: Cancel our request, or close one against us
+      description: An accepted request stays open until its refund has settled.
+      security: [{ oauth: [pix.write] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [request_control_key, refund_request_status]
+              properties:
+                request_control_key: { $ref: "#/components/schemas/ControlKey" }
+                refund_request_status: { type: string, enum: [cancelled, closed] }
+                analysis_result: { type: string, enum: [totally_accepted, partially_accepted, rejected] }
+                analysis_details: { $ref: "#/components/schemas/Details" }
+                reject_reason: { type: string, enum: [no_balance, account_closure, invalid_request, other] }
+                refund_transfer_key: { $ref: "#/components/schemas/UUID" }
+                refunded_amount: { $ref: "#/components/schemas/GivenAmount" }
+      responses: *refundRequest
+  /pix/infraction_report:
+    post:
+      tags: [MED]
+      operationId: openInfractionReport
+      summary: Report one of our cashouts as a fraud
+      security: [{ oauth: [pix.write] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [request_control_key, pix_transfer_key, infraction_report_type, infraction_report_situation]
+              properties:
+                request_control_key: { $ref: "#/components/schemas/ControlKey" }
+                pix_transfer_key: { $ref: "#/components/schemas/UUID" }
+                infraction_report_type: { type: string, enum: [refund_request] }
+                infraction_report_situation: { type: string, enum: [scam, account_takeover, coercion, fraudulent_access, other] }
+                infraction_report_details: { $ref: "#/components/schemas/Details" }
+      responses: &infractionReport
+        "200": { description: The report, content: { application/json: { schema: { $ref: "#/components/schemas/InfractionReport" } } } }
+        default: { $ref: "#/components/responses/MEDError" }
+  /pix/infraction_reports:
+    get:
+      tags: [MED]
+      operationId: listInfractionReports
+      summary: List infraction reports
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - { name: infraction_report_status, in: query, schema: { $ref: "#/components/schemas/CaseStatus" } }
+        - { name: infraction_report_type, in: query, schema: { type: string, enum: [refund_request] } }
+        - $ref: "#/components/parameters/ControlKey"
+        - $ref: "#/components/parameters/InitialDate"
+        - $ref: "#/components/parameters/FinalDate"
+        - $ref: "#/components/parameters/PageNumber"
+        - $ref: "#/components/parameters/PageSize"
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [data, pagination]
+                properties: { data: { type: array, items: { $ref: "#/components/schemas/InfractionReport" } }, pagination: { $ref: "#/components/schemas/Pagination" } }
+        default: { $ref: "#/components/responses/MEDError" }
+  /pix/infraction_report/{infraction_report_key}:
+    parameters: [{ name: infraction_report_key, in: path, required: true, schema: { $ref: "#/components/schemas/UUID" } }]
+    get:
+      tags: [MED]
+      operationId: getInfractionReport
+      summary: Read an infraction report
+      security: [{ oauth: [pix.read] }]
+      responses: *infractionReport
+    patch:
+      tags: [MED]
+      operationId: answerInfractionReport
+      summary: Cancel our report, or close one against us
+      security: [{ oauth: [pix.write] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [request_control_key, infraction_report_status]
+              properties:
+                request_control_key: { $ref: "#/components/schemas/ControlKey" }
+                infraction_report_status: { type: string, enum: [cancelled, closed] }
+                analysis_result: { type: string, enum: [agreed, disagreed] }
+                fraud_type: { type: string, enum: [application_fraud, mule_account, scammer_account, other] }
+                analysis_details: { $ref: "#/components/schemas/Details" }
+      responses: *infractionReport
+
+components:
+  securitySchemes:
+    oauth:
+      type: oauth2
+      flows:
+        clientCredentials:
+          tokenUrl: /oauth/token
+          scopes:
+            pix.read: Read transfers, refunds, keys, fees, reports and cases
+            pix.write: Move money, and change those
+            webhook.read: Read endpoints and deliveries
+            webhook.write: Change endpoints, and resend
+
+  parameters:
+    Account:
+      name: X-Account-Id
+      in: header
+      description: The account that the institution acts for. It must name one to move money, to register a key, and in API Pix. An account's own client may leave it out.
+      schema: { $ref: "#/components/schemas/UUID" }
+    Idempotency: { name: X-Idempotency, in: header, schema: { type: string, maxLength: 255 } }
+    IdempotencyKey: { name: Idempotency-Key, in: header, description: Another name for X-Idempotency., schema: { type: string, maxLength: 255 } }
+    TTL: { name: X-TTL, in: header, description: Seconds for which the key is remembered., schema: { type: integer, minimum: 1, maximum: 2592000, default: 86400 } }
+    Id: { name: id, in: path, required: true, schema: { $ref: "#/components/schemas/UUID" } }
+    Transfer: { name: transfer_id, in: path, required: true, description: The transfer's UUID or its end-to-end id., schema: { type: string } }
+    E2EID: { name: e2eid, in: path, required: true, schema: { $ref: "#/components/schemas/EndToEndId" } }
+    Limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 100, default: 10 } }
+    Offset: { name: offset, in: query, schema: { type: integer, minimum: 0, maximum: 1000000, default: 0 } }
+    Page: { name: page, in: query, schema: { type: integer, minimum: 1, default: 1 } }
+    SortOrder: { name: sort_order, in: query, description: By creation., schema: { type: string, enum: [asc, desc], default: desc } }
+    EndToEnd: { name: end_to_end, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
+    Status: { name: status, in: query, schema: { $ref: "#/components/schemas/Status" } }
+    Type: { name: type, in: query, schema: { type: string, enum: [CASHIN, CASHOUT] } }
+    ModifiedAfter: { name: modified_after, in: query, description: "An RFC 3339 time, or a date in Brasília. Inclusive.", schema: { type: string } }
+    ModifiedBefore: { name: modified_before, in: query, description: "An RFC 3339 time, or a date in Brasília. Exclusive.", schema: { type: string } }
+    PaginaAtual: { name: paginacao.paginaAtual, in: query, schema: { type: integer, minimum: 0, default: 0 } }
+    ItensPorPagina: { name: paginacao.itensPorPagina, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 100 } }
+    ControlKey: { name: request_control_key, in: query, description: The key with which the case was opened., schema: { $ref: "#/components/schemas/UUID" } }
+    InitialDate: { name: initial_date, in: query, schema: { type: string, format: date } }
+    FinalDate: { name: final_date, in: query, schema: { type: string, format: date } }
+    PageNumber: { name: page_number, in: query, schema: { type: integer, minimum: 1, default: 1 } }
+    PageSize: { name: page_size, in: query, schema: { type: integer, minimum: 1, maximum: 100, default: 30 } }
+
+  requestBodies:
+    Unblock:
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            properties:
+              allowNotFoundUnblock: { type: boolean, default: false, description: Release the hold if BTG has no record of the payment. }
+    Devolucao:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [valor]
+            properties:
+              valor: { $ref: "#/components/schemas/Amount" }
+              natureza: { type: string, enum: [ORIGINAL, RETIRADA], default: ORIGINAL }
+              descricao: { $ref: "#/components/schemas/Description" }
+              descrição: { type: string, maxLength: 140, description: At the root only. }
+
+  responses:
+    Error:
+      description: Refused
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [code, title, message]
+            properties: { code: { type: string, example: REFUND_EXCEEDS_ORIGINAL }, title: { type: string }, message: { type: string } }
+    Problem:
+      description: Refused, as RFC 7807 and the regulator's catalogue say
+      content:
+        application/problem+json:
+          schema:
+            type: object
+            required: [type, title, status, detail, correlationId]
+            properties:
+              type: { type: string }
+              title: { type: string }
+              status: { type: integer }
+              detail: { type: string }
+              correlationId: { type: string }
+              violacoes: { type: array, items: { type: object, required: [razao], properties: { razao: { type: string }, propriedade: { type: string } } } }
+    RootError:
+      description: Refused
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [statusCode, message, error]
+            properties: { statusCode: { type: integer }, message: { type: string, description: In Portuguese. }, error: { type: string } }
+    MEDError:
+      description: Refused
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [title, description, translation, code, extra_fields]
+            properties:
+              title: { type: string }
+              description: { type: string }
+              translation: { type: string }
+              code: { type: string }
+              extra_fields: { type: object, properties: { field: { type: string } } }
+    Readiness:
+      description: Only PostgreSQL is needed. Without Redis the status is degraded.
+      content:
+        application/json:
+          schema:
+            type: object
+            properties: { status: { type: string, enum: [ready, degraded, unavailable] }, postgres: { type: string, enum: [up, down] }, redis: { type: string, enum: [up, down] } }
+    Transfer: { description: The transfer, content: { application/json: { schema: { $ref: "#/components/schemas/Transfer" } } } }
+    Refunds:
+      description: A page
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [items, limit, page, total]
+            properties: { items: { type: array, items: { $ref: "#/components/schemas/Refund" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer } }
+    Unblocked:
+      description: The state after the action
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [btgStatus, message]
+            properties:
+              refund: { $ref: "#/components/schemas/Refund" }
+              transfer: { $ref: "#/components/schemas/Transfer" }
+              btgStatus: { type: string, example: CONFIRMED }
+              message: { type: string }
+    Fee:
+      description: The fee
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [flat, percent, min, max, accountAlias, isDefault]
+            properties:
+              flat: { $ref: "#/components/schemas/Amount" }
+              percent: { type: string }
+              min: { $ref: "#/components/schemas/Amount" }
+              max: { $ref: "#/components/schemas/AmountOrNull" }
+              accountAlias: { type: string, nullable: true }
+              isDefault: { type: boolean }
+    Pix: { description: The Pix, content: { application/json: { schema: { $ref: "#/components/schemas/Pix" } } } }
+    PixList:
+      description: A page, in the order of settlement
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [parametros, pix]
+            properties: { parametros: { $ref: "#/components/schemas/Parametros" }, pix: { type: array, items: { $ref: "#/components/schemas/Pix" } } }
+    Devolucao: { description: The refund, content: { application/json: { schema: { $ref: "#/components/schemas/Devolucao" } } } }
+    Callback: { description: The callback, content: { application/json: { schema: { $ref: "#/components/schemas/Callback" } } } }
+
+  schemas:
+    UUID: { type: string, format: uuid }
+    UUIDOrNull: { type: string, format: uuid, nullable: true }
+    ControlKey: { type: string, format: uuid, description: A UUID v4 that makes the write idempotent. }
+    Time: { type: string, format: date-time }
+    TimeOrNull: { type: string, format: date-time, nullable: true }
+    TextOrNull: { type: string, nullable: true }
+    EndToEndId: { type: string, pattern: "^[a-zA-Z0-9]{32}$" }
+    Amount: { type: string, pattern: '^\d{1,10}\.\d{2}$', example: "1000.82" }
+    AmountOrNull: { type: string, pattern: '^\d{1,10}\.\d{2}$', nullable: true }
+    GivenAmount:
+      description: Reais, with at most two decimals.
+      oneOf: [{ type: string, pattern: '^\d{1,10}(\.\d{1,2})?$' }, { type: number, minimum: 0 }]
+    Description: { type: string, maxLength: 140 }
+    Details: { type: string, maxLength: 2000 }
+    Metadata:
+      type: object
+      maxProperties: 50
+      description: Keys of up to 100 characters.
+      additionalProperties: { nullable: true, oneOf: [{ type: string, maxLength: 2000 }, { type: number }, { type: boolean }] }
+    Status: { type: string, enum: [PENDING, PROCESSING, COMPLETED, FAILED] }
+    ReportStatus: { type: string, enum: [PENDING, PROCESSING, CONFIRMED, ERROR] }
+    CaseStatus: { type: string, enum: [open, acknowledged, closed, cancelled] }
+    Reason: { type: string, enum: [BE08, FR01, MD06, SL02] }
+    KeyType: { type: string, enum: [CPF, CNPJ, PHONE, EMAIL, EVP] }
+    RequestType: { type: string, enum: [fraud, operational_flaw] }
+    Direction: { type: string, enum: [outgoing, incoming] }
+    EventType:
+      type: string
+      enum:
+        - cashin.completed
+        - cashout.completed
+        - cashout.failed
+        - refund.completed
+        - refund.failed
+        - infraction_report.open
+        - infraction_report.acknowledged
+        - infraction_report.closed
+        - infraction_report.cancelled
+        - refund_request.open
+        - refund_request.closed
+        - refund_request.cancelled
+    EventTypes:
+      type: array
+      description: None means all.
+      items: { oneOf: [{ $ref: "#/components/schemas/EventType" }, { type: string, enum: [cashout.*, refund.*, infraction_report.*, refund_request.*] }] }
+    BankAccount:
+      type: object
+      required: [branch, number, type]
+      properties:
+        branch: { type: string }
+        number: { type: string }
+        type: { type: string, description: "CACC, SVGS, SLRY or TRAN." }
+        participant: { type: string, description: The same as ispb. }
+    Owner: { type: object, required: [document, name], properties: { document: { type: string }, name: { type: string } } }
+    Party:
+      type: object
+      required: [account, owner]
+      properties: { ispb: { type: string }, account: { $ref: "#/components/schemas/BankAccount" }, owner: { $ref: "#/components/schemas/Owner" } }
+    Transfer:
+      type: object
+      required: [id, endToEndId, type, amount, status, isIntraPSP, failedReason, refundableAmount, source, destination, createdAt, updatedAt]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        accountId: { $ref: "#/components/schemas/UUIDOrNull" }
+        endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+        originalEndToEndId: { type: string, nullable: true, description: Set on a cash-in that refunds one of our cashouts. }
+        type: { type: string, enum: [CASHIN, CASHOUT] }
+        amount: { $ref: "#/components/schemas/Amount" }
+        feeAmount: { $ref: "#/components/schemas/Amount" }
+        refundableAmount: { $ref: "#/components/schemas/Amount" }
+        status: { $ref: "#/components/schemas/Status" }
+        isIntraPSP: { type: boolean }
+        failedReason: { $ref: "#/components/schemas/TextOrNull" }
+        description: { type: string }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+        key: { $ref: "#/components/schemas/TextOrNull" }
+        txid: { $ref: "#/components/schemas/TextOrNull" }
+        source: { $ref: "#/components/schemas/Party" }
+        destination: { $ref: "#/components/schemas/Party" }
+        settledAt: { $ref: "#/components/schemas/TimeOrNull" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+    Refund:
+      type: object
+      required: [id, transferId, originalEndToEndId, returnEndToEndId, amount, status, reason, description, metadata, operations, isIntraPSP, failedReason, createdAt, updatedAt]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        transferId: { $ref: "#/components/schemas/UUID" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        originalEndToEndId: { $ref: "#/components/schemas/EndToEndId" }
+        returnEndToEndId: { $ref: "#/components/schemas/EndToEndId" }
+        amount: { $ref: "#/components/schemas/Amount" }
+        status: { $ref: "#/components/schemas/Status" }
+        reason: { $ref: "#/components/schemas/Reason" }
+        description: { type: string }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+        operations:
+          type: array
+          items: { type: object, required: [accountAlias, amount], properties: { accountAlias: { type: string }, amount: { $ref: "#/components/schemas/Amount" } } }
+        isIntraPSP: { type: boolean }
+        failedReason: { $ref: "#/components/schemas/TextOrNull" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+    Report:
+      type: object
+      required: [id, endToEndId, returnIdentification, pactualId, status, attempts, createdAt, submittedAt, confirmedAt]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+        returnIdentification: { $ref: "#/components/schemas/TextOrNull" }
+        pactualId: { $ref: "#/components/schemas/TextOrNull" }
+        status: { $ref: "#/components/schemas/ReportStatus" }
+        attempts: { type: integer }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        submittedAt: { $ref: "#/components/schemas/TimeOrNull" }
+        confirmedAt: { $ref: "#/components/schemas/TimeOrNull" }
+    Key:
+      type: object
+      required: [key, keyType, accountId, ispb, account, owner]
+      properties:
+        key: { type: string }
+        keyType: { $ref: "#/components/schemas/KeyType" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        ispb: { type: string }
+        account: { $ref: "#/components/schemas/BankAccount" }
+        owner: { $ref: "#/components/schemas/Owner" }
+    Collection:
+      type: object
+      required: [id, txid, emv, status]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        txid: { type: string }
+        emv: { type: string }
+        status: { type: string, enum: [ACTIVE, COMPLETED, EXPIRED, CANCELLED] }
+        key: { type: string }
+        amount: { $ref: "#/components/schemas/Amount" }
+        transferId: { $ref: "#/components/schemas/UUIDOrNull" }
+        expiresAt: { $ref: "#/components/schemas/Time" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+    Endpoint:
+      type: object
+      required: [id, url, format, accountId, eventTypes, createdAt]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        url: { type: string }
+        format: { type: string, enum: [v1, v2] }
+        accountId: { $ref: "#/components/schemas/UUIDOrNull" }
+        eventTypes: { $ref: "#/components/schemas/EventTypes" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        secret: { type: string }
+    Delivery:
+      type: object
+      required: [id, eventId, type, endpointId, status, attempts, log]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        eventId: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        endpointId: { type: string, nullable: true, description: Null for the default endpoint. }
+        status: { type: string, enum: [PENDING, DELIVERED, FAILED, CANCELLED] }
+        attempts: { type: integer }
+        log: { type: array, items: { type: object, properties: { at: { $ref: "#/components/schemas/Time" }, event: { type: string }, detail: { type: string } } } }
+    Event:
+      type: object
+      required: [id, type, flowType, entityType, accountId, occurredAt, data]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        flowType: { type: string, enum: [TRANSFER, REFUND, DICT] }
+        entityType: { type: string, enum: [CASHIN, CASHOUT, INFRACTION_REPORT, REFUND] }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        occurredAt: { $ref: "#/components/schemas/Time" }
+        data:
+          oneOf:
+            - $ref: "#/components/schemas/Transfer"
+            - $ref: "#/components/schemas/Refund"
+            - $ref: "#/components/schemas/InfractionReport"
+            - $ref: "#/components/schemas/RefundRequest"
+    RefundEventV2:
+      type: object
+      required: [type, data]
+      properties:
+        type: { type: string, enum: [REFUND] }
+        data:
+          type: object
+          required: [id, txId, endToEndId, status, payment, creditDebitType, refunds]
+          properties:
+            id: { type: integer, description: Stable for the original Pix. }
+            txId: { $ref: "#/components/schemas/TextOrNull" }
+            endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+            status: { type: string, enum: [REFUNDED, ERROR] }
+            payment: { type: object, required: [amount, currency], properties: { amount: { $ref: "#/components/schemas/Amount" }, currency: { type: string } } }
+            creditDebitType: { type: string, enum: [DEBIT, CREDIT] }
+            refunds:
+              type: array
+              items:
+                type: object
+                required: [status, payment, endToEndId, eventDate, information, errorCode]
+                properties:
+                  status: { type: string, enum: [PENDING, LIQUIDATED, ERROR] }
+                  payment: { type: object, required: [amount, currency], properties: { amount: { type: number }, currency: { type: string } } }
+                  endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+                  eventDate: { $ref: "#/components/schemas/Time" }
+                  information: { $ref: "#/components/schemas/TextOrNull" }
+                  errorCode: { $ref: "#/components/schemas/TextOrNull" }
+    Devolucao:
+      type: object
+      required: [id, rtrId, valor, natureza, horario, status]
+      properties:
+        id: { type: string }
+        rtrId: { $ref: "#/components/schemas/EndToEndId" }
+        valor: { $ref: "#/components/schemas/Amount" }
+        natureza: { type: string, enum: [ORIGINAL, RETIRADA, MED_OPERACIONAL, MED_FRAUDE] }
+        descricao: { type: string }
+        descrição: { type: string, description: At the root only. }
+        horario:
+          type: object
+          required: [solicitacao]
+          properties:
+            solicitacao: { $ref: "#/components/schemas/Time" }
+            solicitação: { type: string, format: date-time, description: At the root only. }
+            liquidacao: { $ref: "#/components/schemas/Time" }
+        status: { type: string, enum: [EM_PROCESSAMENTO, DEVOLVIDO, NAO_REALIZADO] }
+        motivo: { type: string }
+    Component:
+      type: object
+      required: [valor]
+      properties: { valor: { $ref: "#/components/schemas/Amount" }, modalidadeAgente: { type: string }, prestadorDoServicoDeSaque: { type: string } }
+    Pix:
+      type: object
+      required: [endToEndId, valor, horario, devolucoes]
+      properties:
+        endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+        txid: { type: string }
+        valor: { $ref: "#/components/schemas/Amount" }
+        componentesValor:
+          type: object
+          description: Only for a Pix Saque or Pix Troco.
+          properties: { original: { $ref: "#/components/schemas/Component" }, saque: { $ref: "#/components/schemas/Component" }, troco: { $ref: "#/components/schemas/Component" } }
+        chave: { type: string }
+        horario: { $ref: "#/components/schemas/Time" }
+        infoPagador: { type: string }
+        devolucoes: { type: array, items: { $ref: "#/components/schemas/Devolucao" } }
+    PixCallback: { type: object, required: [pix], properties: { pix: { type: array, items: { $ref: "#/components/schemas/Pix" } } } }
+    Callback:
+      type: object
+      required: [webhookUrl, chave, criacao]
+      properties:
+        webhookUrl: { type: string }
+        chave: { type: string }
+        cnpj: { type: string }
+        criacao: { $ref: "#/components/schemas/Time" }
+        secret: { type: string, description: Signs the callbacks. Only PUT answers with it. }
+    Parametros:
+      type: object
+      required: [paginacao]
+      properties:
+        inicio: { $ref: "#/components/schemas/Time" }
+        fim: { $ref: "#/components/schemas/Time" }
+        txid: { type: string }
+        txIdPresente: { type: boolean }
+        devolucaoPresente: { type: boolean }
+        cpf: { type: string }
+        cnpj: { type: string }
+        paginacao:
+          type: object
+          properties: { paginaAtual: { type: integer }, itensPorPagina: { type: integer }, quantidadeDePaginas: { type: integer }, quantidadeTotalDeItens: { type: integer } }
+    Pagination:
+      type: object
+      properties: { current_page: { type: integer }, rows_per_page: { type: integer }, total_pages: { type: integer }, total_rows: { type: integer } }
+    CaseEvents:
+      type: array
+      items:
+        type: object
+        required: [event_type, event_details, created_at]
+        properties: { event_type: { $ref: "#/components/schemas/CaseStatus" }, event_details: { $ref: "#/components/schemas/TextOrNull" }, created_at: { $ref: "#/components/schemas/Time" } }
+    RefundRequest:
+      type: object
+      required:
+        [refund_request_key, pix_transfer_key, end_to_end_id, requested_amount, refund_request_status, refund_request_type, infraction_report_key,
+         refund_request_details, requesting_participant, contested_participant, analysis_result, analysis_details, reject_reason,
+         refund_transfer_key, refunded_amount, refund_request_direction, created_at, due_at, refund_events]
+      properties:
+        refund_request_key: { $ref: "#/components/schemas/UUID" }
+        pix_transfer_key: { $ref: "#/components/schemas/UUID" }
+        end_to_end_id: { $ref: "#/components/schemas/EndToEndId" }
+        requested_amount: { type: number }
+        refund_request_status: { $ref: "#/components/schemas/CaseStatus" }
+        refund_request_type: { $ref: "#/components/schemas/RequestType" }
+        infraction_report_key: { $ref: "#/components/schemas/UUIDOrNull" }
+        refund_request_details: { $ref: "#/components/schemas/TextOrNull" }
+        requesting_participant: { type: string }
+        contested_participant: { type: string }
+        analysis_result: { type: string, nullable: true, enum: [totally_accepted, partially_accepted, rejected, null] }
+        analysis_details: { $ref: "#/components/schemas/TextOrNull" }
+        reject_reason: { $ref: "#/components/schemas/TextOrNull" }
+        refund_transfer_key: { $ref: "#/components/schemas/UUIDOrNull" }
+        refunded_amount: { type: number }
+        refund_request_direction: { $ref: "#/components/schemas/Direction" }
+        created_at: { $ref: "#/components/schemas/Time" }
+        due_at: { $ref: "#/components/schemas/Time" }
+        refund_events: { $ref: "#/components/schemas/CaseEvents" }
+    InfractionReport:
+      type: object
+      required:
+        [infraction_report_key, pix_transfer_key, end_to_end_id, infraction_report_status, infraction_report_situation, infraction_report_type,
+         infraction_report_details, debited_participant, credited_participant, infraction_report_direction, analysis_result, analysis_details,
+         blocked_amount, created_at, updated_at, due_at, infraction_report_events]
+      properties:
+        infraction_report_key: { $ref: "#/components/schemas/UUID" }
+        pix_transfer_key: { $ref: "#/components/schemas/UUID" }
+        end_to_end_id: { $ref: "#/components/schemas/EndToEndId" }
+        infraction_report_status: { $ref: "#/components/schemas/CaseStatus" }
+        infraction_report_situation: { type: string }
+        infraction_report_type: { type: string }
+        infraction_report_details: { $ref: "#/components/schemas/TextOrNull" }
+        debited_participant: { type: string }
+        credited_participant: { type: string }
+        infraction_report_direction: { $ref: "#/components/schemas/Direction" }
+        analysis_result: { type: string, nullable: true, enum: [agreed, disagreed, null] }
+        fraud_type: { $ref: "#/components/schemas/TextOrNull" }
+        analysis_details: { $ref: "#/components/schemas/TextOrNull" }
+        blocked_amount: { type: number }
+        created_at: { $ref: "#/components/schemas/Time" }
+        updated_at: { $ref: "#/components/schemas/Time" }
+        due_at: { $ref: "#/components/schemas/Time" }
+        infraction_report_events: { $ref: "#/components/schemas/CaseEvents" }

@@ -1,0 +1,216 @@
+// Package httpapi serves every API over Fiber. Each dialect is a sub-package, and a thin translation onto the same use cases.
+package httpapi
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gofiber/fiber/v2"
+	"github.com/gofiber/fiber/v2/middleware/adaptor"
+	"github.com/gofiber/fiber/v2/middleware/recover"
+	"github.com/google/uuid"
+	"github.com/rs/zerolog"
+
+	"devolve/adapters/httpapi/apipix"
+	"devolve/adapters/httpapi/medapi"
+	"devolve/adapters/httpapi/rest"
+	v1 "devolve/adapters/httpapi/v1"
+	"devolve/application"
+	"devolve/domain/fault"
+	"devolve/domain/webhook"
+	"devolve/ports"
+)
+
+const (
+	maxBodyKiB    = 256
+	maxHeadersKiB = 16
+	// readTimeout is for a request to arrive, and workTimeout for us to answer it.
+	readTimeout = 10 * time.Second
+	workTimeout = 30 * time.Second
+)
+
+// Options is what the server is made of.
+type Options struct {
+	App         *application.App
+	Events      ports.EventReader
+	TokenSecret []byte
+	Log         zerolog.Logger
+	Observe     func(method, route string, status int, took time.Duration)
+	Probes      Probes
+	// Admin serves /admin and /metrics. Without it they do not exist.
+	Admin http.Handler
+	// WorkerOnly leaves out the APIs.
+	WorkerOnly bool
+}
+
+type server struct {
+	Options
+	tokens   *tokens
+	dialects []rest.Dialect
+}
+
+func newServer(options Options) *server {
+	s := &server{Options: options, tokens: &tokens{app: options.App, secret: options.TokenSecret}}
+	// MED comes before the root dialect, so that /pix/refund_request is never taken for an end-to-end id. /v1 is the fallback.
+	s.dialects = []rest.Dialect{
+		s.tokens.dialect(), medapi.Dialect(s.App), apipix.Regulator(s.App), apipix.Root(s.App), v1.Dialect(s.App, s.Events),
+	}
+	return s
+}
+
+// Routes lists every route of every API.
+func Routes() (routes []rest.Route) {
+	s := newServer(Options{})
+	for _, dialect := range append(s.dialects, s.service()) {
+		routes = append(routes, dialect.Routes...)
+	}
+	return routes
+}
+
+// Payloads has the writer of each webhook format.
+func Payloads() map[webhook.Format]ports.Payload {
+	return map[webhook.Format]ports.Payload{
+		webhook.Standard: v1.Payload(medapi.View), webhook.Gateway: apipix.GatewayPayload, webhook.Regulator: apipix.CallbackPayload,
+	}
+}
+
+// New builds the server.
+func New(options Options) *fiber.App {
+	s := newServer(options)
+	app := fiber.New(fiber.Config{
+		DisableStartupMessage: true, CaseSensitive: true, Immutable: true, DisablePreParseMultipartForm: true,
+		BodyLimit: maxBodyKiB << 10, ReadBufferSize: maxHeadersKiB << 10,
+		ReadTimeout: readTimeout, WriteTimeout: workTimeout, IdleTimeout: 75 * time.Second,
+		ErrorHandler: s.handleUnrouted,
+	})
+	app.Use(recover.New(recover.Config{EnableStackTrace: true}))
+	s.mount(app, s.service())
+	if s.Admin != nil {
+		admin := adaptor.HTTPHandler(s.Admin)
+		app.All("/metrics", admin).All("/admin", admin).All("/admin/*", admin)
+	}
+	if !s.WorkerOnly {
+		for _, dialect := range s.dialects {
+			s.mount(app, dialect)
+		}
+	}
+	return app
+}
+
+func (s *server) mount(app *fiber.App, dialect rest.Dialect) {
+	for _, route := range dialect.Routes {
+		app.Add(route.Method, route.Path, s.handler(dialect, route))
+	}
+	for _, route := range dialect.Routes {
+		app.All(route.Path, func(*fiber.Ctx) error { return fiber.ErrMethodNotAllowed })
+	}
+}
+
+func (s *server) handler(dialect rest.Dialect, route rest.Route) fiber.Handler {
+	return func(c *fiber.Ctx) error { return s.serve(c, dialect, route) }
+}
+
+func (s *server) serve(c *fiber.Ctx, dialect rest.Dialect, route rest.Route) error {
+	start := time.Now()
+	ctx, cancel := context.WithTimeout(context.Background(), workTimeout)
+	defer cancel()
+	r := &rest.Request{Ctx: ctx, HTTP: c, ID: requestID(c)}
+
+	var response rest.Response
+	var err error
+	if route.Scope != "" {
+		err = s.tokens.authorize(r, route)
+	}
+	if err == nil {
+		response, err = route.Handle(r)
+	}
+	level := zerolog.InfoLevel
+	var code fault.Code
+	if err != nil {
+		refusal := refusalOf(err, r.ID)
+		response, code = dialect.Refuse(refusal, r), refusal.Code
+	}
+	if fault.From(err) != nil {
+		err = nil // Its message may quote the client's input, so only its code is logged.
+	} else if err != nil {
+		level = zerolog.ErrorLevel
+	}
+	took := time.Since(start)
+	s.Observe(route.Method, route.Path, response.Status, took)
+	s.Log.WithLevel(level).Str("request", r.ID).Str("method", route.Method).Str("route", route.Path).Int("status", response.Status).
+		Str("code", string(code)).Str("operation", string(response.About)).Dur("ms", took).Err(err).Msg("request")
+	return send(r, response)
+}
+
+// refusalOf is the one place where an error becomes something that a client may see.
+func refusalOf(err error, requestID string) *fault.Error {
+	if errors.Is(err, ports.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded) {
+		return fault.New(fault.Unavailable, "a service that we depend on did not answer; repeat the request")
+	}
+	return cmp.Or(fault.From(err), fault.New(fault.Internal, "something went wrong on our side; quote request %s", requestID))
+}
+
+func send(r *rest.Request, response rest.Response) error {
+	c := r.HTTP.Status(response.Status)
+	c.Set(fiber.HeaderXRequestID, r.ID)
+	c.Set(fiber.HeaderCacheControl, "no-store")
+	c.Set(fiber.HeaderXContentTypeOptions, "nosniff")
+	switch response.Status {
+	case http.StatusUnauthorized:
+		c.Set(fiber.HeaderWWWAuthenticate, "Bearer")
+	case http.StatusTooManyRequests:
+		c.Set(fiber.HeaderRetryAfter, "60")
+	}
+	for name, value := range response.Header {
+		c.Set(name, value)
+	}
+	switch body := response.Body.(type) {
+	case nil:
+		return nil
+	case []byte:
+		c.Set(fiber.HeaderContentType, response.ContentType)
+		return c.Send(body)
+	default:
+		return c.JSON(body, cmp.Or(response.ContentType, fiber.MIMEApplicationJSON))
+	}
+}
+
+var requestIDPattern = regexp.MustCompile(`^[A-Za-z0-9._-]{1,64}$`)
+
+func requestID(c *fiber.Ctx) string {
+	if given := c.Get(fiber.HeaderXRequestID); requestIDPattern.MatchString(given) {
+		return given
+	}
+	return uuid.NewString()
+}
+
+var unrouted = map[int]*fault.Error{
+	http.StatusNotFound:                    fault.New(fault.NotFound, "no such route"),
+	http.StatusMethodNotAllowed:            fault.New(fault.MethodNotAllowed, "this route does not take that method"),
+	http.StatusRequestEntityTooLarge:       fault.New(fault.BodyTooLarge, "the body is larger than %d KiB", maxBodyKiB),
+	http.StatusRequestHeaderFieldsTooLarge: fault.New(fault.HeadersTooLarge, "the headers are larger than %d KiB", maxHeadersKiB),
+	http.StatusRequestTimeout:              fault.New(fault.RequestTimeout, "the request did not arrive in time"),
+}
+
+// handleUnrouted answers what never reached a handler, and panics, in the dialect of the path.
+func (s *server) handleUnrouted(c *fiber.Ctx, err error) error {
+	if turnedAway, ok := errors.AsType[*fiber.Error](err); ok {
+		err = cmp.Or(unrouted[turnedAway.Code], fault.New(fault.MalformedRequest, "the request is not valid HTTP"))
+	}
+	path := string(c.Request().Header.RequestURI())
+	dialect := s.dialects[len(s.dialects)-1]
+	if i := slices.IndexFunc(s.dialects, func(d rest.Dialect) bool {
+		return slices.ContainsFunc(d.Prefixes, func(prefix string) bool { return strings.HasPrefix(path, prefix) })
+	}); i >= 0 {
+		dialect = s.dialects[i]
+	}
+	return s.serve(c, dialect, rest.Route{Method: "any", Path: "unrouted", Handle: func(*rest.Request) (rest.Response, error) {
+		return rest.Response{}, err
+	}})
+}

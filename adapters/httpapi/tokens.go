@@ -1,0 +1,182 @@
+package httpapi
+
+import (
+	"cmp"
+	"context"
+	"encoding/base64"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gofiber/fiber/v2"
+	"github.com/golang-jwt/jwt/v5"
+
+	"devolve/adapters/httpapi/rest"
+	"devolve/adapters/throttle"
+	"devolve/application"
+	"devolve/domain/access"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+)
+
+const (
+	tokenLife = time.Hour
+	// clientMemory is how long a revoked client's tokens may still work.
+	clientMemory = time.Second
+)
+
+// tokens issues and checks access tokens. They keep real time, whatever the business clock says.
+type tokens struct {
+	app      *application.App
+	secret   []byte
+	failures throttle.Failures
+	// clients holds a rememberedClient for each id that a valid token has named.
+	clients sync.Map
+}
+
+type claims struct {
+	jwt.RegisteredClaims
+	Scope string `json:"scope"`
+}
+
+type rememberedClient struct {
+	access.Client
+	at time.Time
+}
+
+func (t *tokens) dialect() rest.Dialect {
+	return rest.Dialect{
+		Prefixes: []string{"/oauth/"},
+		Routes:   []rest.Route{{Method: http.MethodPost, Path: "/oauth/token", Handle: t.issue}},
+		Refuse:   refuseToken,
+	}
+}
+
+// refuseToken speaks RFC 6749 to OAuth libraries, and /v1 to everyone else.
+func refuseToken(refusal *fault.Error, _ *rest.Request) rest.Response {
+	status := rest.Status(refusal.Code)
+	kind := cmp.Or(map[string]string{"grant_type": "unsupported_grant_type", "scope": "invalid_scope"}[refusal.Field], "invalid_request")
+	if refusal.Code == fault.Unauthorized {
+		kind = "invalid_client"
+	}
+	return rest.Response{Status: status, Body: map[string]string{
+		"error": kind, "error_description": refusal.Error(),
+		"code": string(refusal.Code), "title": http.StatusText(status), "message": refusal.Error(),
+	}}
+}
+
+type credentials struct{ id, secret, grant, scope string }
+
+func readCredentials(r *rest.Request) (c credentials, err error) {
+	body := r.HTTP.Request().Body()
+	// curl labels JSON as a form unless told otherwise, so the content decides.
+	if strings.Contains(r.HTTP.Get(fiber.HeaderContentType), "json") || slices.Contains(body, '{') && !slices.Contains(body, '=') {
+		fields := r.Body()
+		either := func(camel, snake string) string {
+			return cmp.Or(rest.Get(fields, camel, rest.Text(200)), rest.Get(fields, snake, rest.Text(200)))
+		}
+		c = credentials{either("clientId", "client_id"), either("clientSecret", "client_secret"), either("grantType", "grant_type"), either("scope", "scope")}
+	} else {
+		form, _ := url.ParseQuery(strings.Trim(string(body), "\uFEFF\r\n"))
+		c = credentials{form.Get("client_id"), form.Get("client_secret"), form.Get("grant_type"), form.Get("scope")}
+	}
+	if encoded, isBasic := authorization(r, "Basic"); isBasic {
+		pair, _ := base64.StdEncoding.DecodeString(encoded)
+		c.id, c.secret, _ = strings.Cut(string(pair), ":")
+	}
+	if c.grant != "" && c.grant != "client_credentials" {
+		return c, fault.Invalid("must be client_credentials").On("grant_type")
+	}
+	return c, r.Err()
+}
+
+func authorization(r *rest.Request, scheme string) (string, bool) {
+	given, value, _ := strings.Cut(r.HTTP.Get(fiber.HeaderAuthorization), " ")
+	return strings.TrimSpace(value), strings.EqualFold(given, scheme)
+}
+
+func (t *tokens) issue(r *rest.Request) (rest.Response, error) {
+	given, err := readCredentials(r)
+	if err != nil {
+		return rest.Response{}, err
+	}
+	var client access.Client
+	id, notUUID := operation.ParseID(given.id)
+	if notUUID == nil {
+		if client, err = t.app.Client(r.Ctx, id); err != nil {
+			return rest.Response{}, err
+		}
+	}
+	now, wrong := time.Now(), !client.Accepts(given.secret)
+	if !t.failures.Attempt(r.HTTP.IP(), string(id), wrong, now) {
+		return rest.Response{}, fault.New(fault.TooManyAttempts, "too many wrong secrets; wait a minute")
+	}
+	if wrong {
+		return rest.Response{}, fault.New(fault.Unauthorized, "the client id or secret is wrong")
+	}
+	held := rest.Map(client.Scopes, func(s access.Scope) string { return string(s) })
+	for _, asked := range strings.Fields(given.scope) {
+		if !slices.Contains(held, asked) {
+			return rest.Response{}, fault.Invalid("may name only %s", strings.Join(held, ", ")).On("scope")
+		}
+	}
+	scope := cmp.Or(strings.Join(strings.Fields(given.scope), " "), strings.Join(held, " "))
+	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, claims{
+		jwt.RegisteredClaims{Subject: string(client.ID), ExpiresAt: jwt.NewNumericDate(now.Add(tokenLife))}, scope,
+	}).SignedString(t.secret)
+	return rest.OK(struct {
+		AccessToken string `json:"access_token"`
+		TokenType   string `json:"token_type"`
+		ExpiresIn   int    `json:"expires_in"`
+		Scope       string `json:"scope"`
+	}{token, "Bearer", int(tokenLife.Seconds()), scope}, err)
+}
+
+var (
+	errNoToken  = fault.New(fault.Unauthorized, "a valid bearer token is required")
+	tokenParser = jwt.NewParser(jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Name}), jwt.WithExpirationRequired())
+)
+
+// authorize sets the request's caller, or refuses it. It is the one gate of every route that has a scope.
+func (t *tokens) authorize(r *rest.Request, route rest.Route) error {
+	var granted claims
+	bearer, isBearer := authorization(r, "Bearer")
+	if _, err := tokenParser.ParseWithClaims(bearer, &granted, func(*jwt.Token) (any, error) { return t.secret, nil }); err != nil || !isBearer {
+		return errNoToken
+	}
+	client, err := t.client(r.Ctx, operation.ID(granted.Subject))
+	switch {
+	case err != nil:
+		return err
+	case !client.Active():
+		return errNoToken
+	case !slices.Contains(strings.Fields(granted.Scope), string(route.Scope)):
+		return fault.New(fault.Forbidden, "the token lacks the scope %s", route.Scope)
+	case route.Rules&rest.InstitutionOnly != 0 && client.Account != "":
+		return fault.New(fault.Forbidden, "only the institution may use this route")
+	}
+	read := rest.Get[ledger.AccountID]
+	if route.Rules&rest.OneAccount != 0 && client.Account == "" {
+		read = rest.Need[ledger.AccountID]
+	}
+	if r.Caller, err = client.On(read(r.Header(), "X-Account-Id", rest.AccountID)); err != nil {
+		return cmp.Or(route.Missing, fault.From(err))
+	}
+	r.Ctx = application.WithActor(r.Ctx, "client "+client.Name)
+	return r.Err()
+}
+
+func (t *tokens) client(ctx context.Context, id operation.ID) (access.Client, error) {
+	if known, ok := t.clients.Load(id); ok && time.Since(known.(rememberedClient).at) < clientMemory {
+		return known.(rememberedClient).Client, nil
+	}
+	client, err := t.app.Client(ctx, id)
+	if err == nil {
+		t.clients.Store(id, rememberedClient{client, time.Now()})
+	}
+	return client, err
+}

@@ -1,0 +1,110 @@
+// Package v1 is our own API. It keeps the routes and names of Lerian's Pix Indirect plugin.
+package v1
+
+import (
+	"cmp"
+	"net/http"
+	"strconv"
+	"time"
+
+	"devolve/adapters/httpapi/rest"
+	"devolve/application"
+	"devolve/domain/access"
+	"devolve/domain/fault"
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+const maxDescription = 140
+
+type api struct {
+	app    *application.App
+	events ports.EventReader
+}
+
+// Dialect gives the routes under /v1.
+func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
+	const (
+		get, post, put, del = http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete
+		read, write         = access.PixRead, access.PixWrite
+		institution, one    = rest.InstitutionOnly, rest.OneAccount
+	)
+	a := api{app, events}
+	noTransfer, noRefund := application.ErrNoTransfer, application.ErrNoRefund
+	return rest.Dialect{Refuse: refuse, Routes: []rest.Route{
+		{Method: post, Path: "/v1/payment/webhooks/btg/events", Handle: a.hearProvider},
+
+		{Method: post, Path: "/v1/transfers/cashout/initiate", Scope: write, Rules: one, Handle: a.initiateCashout},
+		{Method: post, Path: "/v1/transfers/cashout/process", Scope: write, Rules: one, Handle: a.processCashout},
+		{Method: get, Path: "/v1/transfers", Scope: read, Handle: a.listTransfers},
+		{Method: get, Path: "/v1/transfers/:transfer_id", Scope: read, Missing: noTransfer, Handle: a.getTransfer},
+		{Method: post, Path: "/v1/transfers/:transfer_id/unblock", Scope: write, Rules: institution | one, Handle: a.unblockTransfer},
+
+		{Method: post, Path: "/v1/transfers/:transfer_id/refunds", Scope: write, Rules: one, Missing: noTransfer, Handle: a.requestRefund},
+		{Method: get, Path: "/v1/transfers/:transfer_id/refunds", Scope: read, Missing: noTransfer, Handle: a.listRefundsOfTransfer},
+		{Method: get, Path: "/v1/refunds", Scope: read, Handle: a.listRefunds},
+		{Method: get, Path: "/v1/refunds/:id", Scope: read, Missing: noRefund, Handle: a.getRefund},
+		{Method: post, Path: "/v1/refunds/:id/unblock", Scope: write, Rules: institution | one, Handle: a.unblockRefund},
+
+		{Method: get, Path: "/v1/reports", Scope: read, Rules: institution, Handle: a.listReports},
+		{Method: get, Path: "/v1/reports/:id", Scope: read, Rules: institution, Handle: a.getReport},
+
+		{Method: put, Path: "/v1/accounts/:id/fee", Scope: write, Rules: institution, Handle: a.putFee},
+		{Method: get, Path: "/v1/accounts/:id/fee", Scope: read, Rules: institution, Handle: a.getFee},
+		{Method: del, Path: "/v1/accounts/:id/fee", Scope: write, Rules: institution, Handle: a.deleteFee},
+
+		{Method: post, Path: "/v1/dict/entries", Scope: write, Rules: institution | one, Handle: a.registerKey},
+		{Method: get, Path: "/v1/dict/entries", Scope: read, Rules: institution, Handle: a.listKeys},
+		{Method: del, Path: "/v1/dict/entries/+", Scope: write, Rules: institution, Handle: a.deleteKey},
+
+		{Method: post, Path: "/v1/collections", Scope: write, Handle: a.openCollection},
+		{Method: get, Path: "/v1/collections/:id", Scope: read, Handle: a.getCollection},
+		{Method: del, Path: "/v1/collections/:id", Scope: write, Handle: a.cancelCollection},
+
+		{Method: post, Path: "/v1/webhooks", Scope: access.WebhookWrite, Handle: a.addEndpoint},
+		{Method: get, Path: "/v1/webhooks", Scope: access.WebhookRead, Handle: a.listEndpoints},
+		{Method: get, Path: "/v1/webhooks/:id", Scope: access.WebhookRead, Handle: a.getEndpoint},
+		{Method: del, Path: "/v1/webhooks/:id", Scope: access.WebhookWrite, Handle: a.removeEndpoint},
+		{Method: get, Path: "/v1/webhook-deliveries", Scope: access.WebhookRead, Handle: a.listDeliveries},
+		{Method: post, Path: "/v1/webhook-deliveries/:id/resend", Scope: access.WebhookWrite, Handle: a.resendDelivery},
+	}}
+}
+
+func refuse(refusal *fault.Error, _ *rest.Request) rest.Response {
+	status := rest.Status(refusal.Code)
+	return rest.Response{Status: status, Body: struct {
+		Code    fault.Code `json:"code"`
+		Title   string     `json:"title"`
+		Message string     `json:"message"`
+	}{refusal.Code, http.StatusText(status), refusal.Error()}}
+}
+
+func readIdempotency(r *rest.Request) application.Idempotency {
+	const day, maxKeyLength = 24 * 60 * 60, 255
+	key := rest.Get(r.Header(), "X-Idempotency", rest.Text(maxKeyLength))
+	other := rest.Get(r.Header(), "Idempotency-Key", rest.Text(maxKeyLength))
+	if key != "" && other != "" && key != other {
+		r.Header().Refuse("Idempotency-Key", fault.Invalid("differs from X-Idempotency; send one of them"))
+	}
+	seconds := cmp.Or(rest.Get(r.Header(), "X-TTL", rest.Between(1, 30*day)), day)
+	return application.Idempotency{Key: cmp.Or(key, other), TTL: time.Duration(seconds) * time.Second}
+}
+
+// created answers 201, and says whether that is a replay.
+func created[View any](view View, id operation.ID, replayed bool, err error) (rest.Response, error) {
+	return rest.Response{
+		Status: http.StatusCreated, Body: view, About: id,
+		Header: map[string]string{"X-Idempotency-Replayed": strconv.FormatBool(replayed)},
+	}, err
+}
+
+// byID serves a route whose only input is the id in its path.
+func byID(r *rest.Request, serve func(operation.ID) (rest.Response, error)) (rest.Response, error) {
+	id := rest.Need(r.Path(), "id", operation.ParseID)
+	if err := r.Err(); err != nil {
+		return rest.Response{}, err
+	}
+	response, err := serve(id)
+	response.About = id
+	return response, err
+}

@@ -1,0 +1,45 @@
+package v1
+
+import (
+	"encoding/json"
+	"time"
+
+	"devolve/domain/cashin"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/webhook"
+	"devolve/ports"
+)
+
+type payload struct {
+	ID         operation.ID      `json:"id"`
+	Type       webhook.EventType `json:"type"`
+	FlowType   string            `json:"flowType"`
+	EntityType string            `json:"entityType"`
+	AccountID  ledger.AccountID  `json:"accountId"`
+	OccurredAt time.Time         `json:"occurredAt"`
+	Data       any               `json:"data"`
+}
+
+// Payload writes the standard webhook, whose data is the resource as GET shows it. viewCase shows a MED case.
+func Payload(viewCase func(operation.Operation) any) ports.Payload {
+	return func(news ports.News, _ webhook.Endpoint) (json.RawMessage, error) {
+		p, op := payload{ID: news.ID, Type: news.Type, AccountID: news.Account, OccurredAt: news.At}, news.Subject
+		switch op.Head().Kind {
+		case operation.CashIn:
+			p.FlowType, p.EntityType, p.Data = "TRANSFER", "CASHIN", viewTransfer(op)
+			if op.(*cashin.CashIn).State().Payment.IsReturn() {
+				p.FlowType = "REFUND"
+			}
+		case operation.Cashout:
+			p.FlowType, p.EntityType, p.Data = "TRANSFER", "CASHOUT", viewTransfer(op)
+		case operation.Refund:
+			p.FlowType, p.EntityType, p.Data = "REFUND", "CASHOUT", viewRefundOperation(op)
+		case operation.Infraction:
+			p.FlowType, p.EntityType, p.Data = "DICT", "INFRACTION_REPORT", viewCase(op)
+		default:
+			p.FlowType, p.EntityType, p.Data = "DICT", "REFUND", viewCase(op)
+		}
+		return json.Marshal(p)
+	}
+}

@@ -1,0 +1,164 @@
+package btgsim
+
+import (
+	"encoding/json"
+	"net/http"
+	"time"
+
+	"github.com/google/uuid"
+
+	"devolve/domain/pix"
+)
+
+const (
+	entityInfraction = "PixInfractionReport"
+	entityRequest    = "PixRefundRequest"
+)
+
+// Case is an infraction report or a refund request, as the DICT has it.
+type Case struct {
+	ID                  string      `json:"id"`
+	Entity              string      `json:"entity"`
+	Status              string      `json:"status"`
+	TransactionID       string      `json:"transactionId"`
+	Amount              json.Number `json:"amount,omitempty"`
+	Details             string      `json:"details,omitempty"`
+	CreatedAt           time.Time   `json:"createdAt"`
+	SituationType       string      `json:"situationType,omitempty"`
+	RefundReason        string      `json:"refundReason,omitempty"`
+	InfractionReportID  string      `json:"infractionReportId,omitempty"`
+	RefundAccount       *party      `json:"refundAccount,omitempty"`
+	AnalysisResult      string      `json:"analysisResult,omitempty"`
+	FraudType           string      `json:"fraudType,omitempty"`
+	RejectionReason     string      `json:"refundRejectionReason,omitempty"`
+	RefundTransactionID string      `json:"refundTransactionId,omitempty"`
+	RefundedAmount      json.Number `json:"effectiveRefundedAmount,omitempty"`
+}
+
+// IsReport tells an infraction report from a refund request.
+func (c Case) IsReport() bool { return c.Entity == entityInfraction }
+
+func (s *Simulator) routeMED() {
+	const base = "POST /pc/pix/med/"
+	route(s, base+"funds-recoveries", func(c Case, _ *http.Request) answer { return s.open(c, entityInfraction) })
+	route(s, base+"refund-requests", func(c Case, _ *http.Request) answer { return s.open(c, entityRequest) })
+	route(s, base+"funds-recoveries/{id}/refund", func(c Case, r *http.Request) answer {
+		if report := s.cases[r.PathValue("id")]; report == nil || report.AnalysisResult != "AGREED" {
+			return refusal(http.StatusBadRequest, "FundsRecoveryOperationInvalid")
+		}
+		return s.open(c, entityRequest)
+	})
+	route(s, base+"{kind}/{id}/{action}", s.moveCase)
+}
+
+func (s *Simulator) open(c Case, entity string) answer {
+	if paid := s.messages[c.TransactionID]; paid == nil || paid.Status != confirmed || c.Details == "" {
+		return refusal(http.StatusBadRequest, "TransactionNotSettled")
+	}
+	if s.cases[c.ID] == nil {
+		c.Entity, c.Status, c.CreatedAt = entity, "OPEN", s.config.Now()
+		s.cases[c.ID] = &c
+	}
+	return answer{Status: http.StatusCreated, Body: *s.cases[c.ID]}
+}
+
+// moveCase takes the case from the body: cancelling a fraud request goes through its funds recovery's route.
+func (s *Simulator) moveCase(given Case, r *http.Request) answer {
+	c, status := s.cases[given.ID], map[string]string{"acknowledge": "ACKNOWLEDGED", "close": "CLOSED", "cancel": "CANCELLED"}[r.PathValue("action")]
+	accepted := given.AnalysisResult == "TOTALLY_ACCEPTED" || given.AnalysisResult == "PARTIALLY_ACCEPTED"
+	switch {
+	case c == nil || status == "":
+		return errNotFound
+	case c.Status == status, status == "ACKNOWLEDGED" && c.Status != "OPEN":
+		return ok(*c)
+	case c.Status == "CANCELLED", status == "CLOSED" && given.AnalysisResult == "",
+		given.AnalysisResult == "AGREED" && given.FraudType == "", accepted && given.RefundTransactionID == "":
+		return refusal(http.StatusBadRequest, "OperationInvalid")
+	}
+	c.Status, c.AnalysisResult, c.FraudType = status, given.AnalysisResult, given.FraudType
+	c.RejectionReason, c.RefundTransactionID, c.RefundedAmount = given.RejectionReason, given.RefundTransactionID, given.RefundedAmount
+	return ok(*c)
+}
+
+func (s *Simulator) caseEvent(c *Case) Event {
+	return s.event(c.Entity, envelope{PactualID: c.ID, Entity: c.Entity, Status: c.Status, EndToEndID: c.TransactionID, Body: c})
+}
+
+// Contest is the other bank's case against a Pix that it sent us.
+type Contest struct {
+	EndToEndID string
+	// Amount is zero for the whole Pix.
+	Amount pix.Amount
+	// Reason is FRAUD or OPERATIONAL_FLAW for a refund request, and empty for an infraction report.
+	Reason string
+	// Traced names a RefundAccount.
+	Traced bool
+}
+
+// Contest opens the case, and gives its id and the webhook that tells of it.
+func (s *Simulator) Contest(contest Contest) (string, Event, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	paid := s.messages[contest.EndToEndID]
+	if paid == nil || paid.sends > 0 || paid.Status != confirmed {
+		return "", Event{}, ErrUnknown
+	}
+	c := &Case{
+		ID: uuid.NewString(), Entity: entityRequest, Status: "OPEN", TransactionID: contest.EndToEndID, Amount: paid.Amount,
+		Details: "Cliente relata golpe.", CreatedAt: s.config.Now(), RefundReason: contest.Reason,
+	}
+	switch contest.Reason {
+	case "":
+		c.Entity, c.SituationType, paid.report = entityInfraction, "SCAM", c.ID
+	case "FRAUD":
+		c.InfractionReportID = paid.report
+	}
+	if contest.Amount > 0 {
+		c.Amount = number(contest.Amount)
+	}
+	if contest.Traced {
+		c.RefundAccount = new(stranger)
+	}
+	s.cases[c.ID] = c
+	return c.ID, s.caseEvent(c), nil
+}
+
+// Case gives a case as it stands.
+func (s *Simulator) Case(id string) (Case, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if c := s.cases[id]; c != nil {
+		return *c, nil
+	}
+	return Case{}, ErrUnknown
+}
+
+// Verdict is the other side's move on a case: an analysis result, or CANCELLED or COMPLETED.
+type Verdict struct {
+	Result   string
+	ReturnID string
+	Refunded pix.Amount
+}
+
+// Decide makes the move, and gives the webhook that tells of it.
+func (s *Simulator) Decide(id string, verdict Verdict) (Event, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	c := s.cases[id]
+	if c == nil {
+		return Event{}, ErrUnknown
+	}
+	if verdict.Result == "CANCELLED" || verdict.Result == "COMPLETED" {
+		c.Status = verdict.Result
+		return s.caseEvent(c), nil
+	}
+	c.Status, c.AnalysisResult, c.RefundTransactionID = "CLOSED", verdict.Result, verdict.ReturnID
+	c.RefundedAmount = number(verdict.Refunded)
+	switch verdict.Result {
+	case "AGREED":
+		c.FraudType = "SCAMMER_ACCOUNT"
+	case "REJECTED":
+		c.RejectionReason = "NO_BALANCE"
+	}
+	return s.caseEvent(c), nil
+}

@@ -1,0 +1,121 @@
+// Package loopback runs the sandbox's HTTP servers, which can be taken down and brought back on the same port.
+package loopback
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Listen takes a free port below the ephemeral range, so that no outgoing connection takes it during a restart.
+func Listen() (listener net.Listener, err error) {
+	const first, count, tries = 12000, 18000, 50
+	for range tries {
+		if listener, err = net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", first+rand.N(count))); err == nil {
+			return listener, nil
+		}
+	}
+	return nil, fmt.Errorf("find a free port: %w", err)
+}
+
+// FreeAddress is for a server in another process.
+func FreeAddress() (string, error) {
+	listener, err := Listen()
+	if err != nil {
+		return "", err
+	}
+	return listener.Addr().String(), listener.Close()
+}
+
+// Server is one of them.
+type Server struct {
+	address string
+	handler http.Handler
+	delay   atomic.Int64
+
+	mu      sync.Mutex
+	running *http.Server
+	stopped chan struct{}
+}
+
+// Serve starts a server on a free port.
+func Serve(handler http.Handler) (*Server, error) {
+	listener, err := Listen()
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{address: listener.Addr().String(), handler: handler}
+	s.serve(listener)
+	return s, nil
+}
+
+func (s *Server) serve(listener net.Listener) {
+	server := &http.Server{ReadHeaderTimeout: time.Minute, Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		const maxBody = 1 << 20
+		time.Sleep(time.Duration(s.delay.Load()))
+		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		s.handler.ServeHTTP(w, r)
+	})}
+	stopped := make(chan struct{})
+	s.running, s.stopped = server, stopped
+	go func() {
+		defer close(stopped)
+		_ = server.Serve(listener) // It returns when the server is taken down.
+	}()
+}
+
+// URL has no trailing slash.
+func (s *Server) URL() string { return "http://" + s.address }
+
+// SetDelay adds that much to every answer.
+func (s *Server) SetDelay(delay time.Duration) { s.delay.Store(int64(delay)) }
+
+// SetDown refuses connections, or accepts them again.
+func (s *Server) SetDown(down bool) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case down && s.running != nil:
+		err := s.running.Close()
+		<-s.stopped
+		s.running = nil
+		return err
+	case !down && s.running == nil:
+		listener, err := net.Listen("tcp", s.address)
+		if err != nil {
+			return err
+		}
+		s.serve(listener)
+	}
+	return nil
+}
+
+// Close stops the server.
+func (s *Server) Close() error { return s.SetDown(true) }
+
+// Answer is a status with a JSON body, or with none.
+type Answer struct {
+	Status int
+	Body   any
+}
+
+// Handler is a route that returns its answer.
+type Handler func(r *http.Request) Answer
+
+func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) { h(r).Send(w) }
+
+// Send writes the answer.
+func (a Answer) Send(w http.ResponseWriter) {
+	if a.Body == nil {
+		w.WriteHeader(a.Status)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(a.Status)
+	_ = json.NewEncoder(w).Encode(a.Body) // The client has gone, and there is no one left to tell.
+}

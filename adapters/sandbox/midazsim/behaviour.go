@@ -1,0 +1,80 @@
+package midazsim
+
+import "net/http"
+
+// Fault is a way for a call to go wrong.
+type Fault string
+
+const (
+	// None lets calls work.
+	None Fault = "none"
+	// Down drops the connection before the call is looked at.
+	Down Fault = "down"
+	// Refuse answers 400 and does nothing.
+	Refuse Fault = "refuse"
+	// LoseAnswer does everything, and answers 500.
+	LoseAnswer Fault = "loseAnswer"
+	// HalfApply moves the balances, fails to write the record, and answers 500.
+	HalfApply Fault = "halfApply"
+)
+
+// Call is one of the calls that move money.
+type Call string
+
+// The three of them.
+const (
+	Create Call = "create"
+	Commit Call = "commit"
+	Cancel Call = "cancel"
+)
+
+// Behaviour is how the next calls go wrong.
+type Behaviour struct {
+	Fault Fault `json:"fault"`
+	// On is empty for all three calls.
+	On Call `json:"on"`
+	// After lets that many calls through first. Times is zero for no end.
+	After int `json:"after"`
+	Times int `json:"times"`
+	// SearchDown makes searches answer as they do without the metadata store.
+	SearchDown bool `json:"searchDown"`
+}
+
+// Behave replaces the behaviour.
+func (s *Simulator) Behave(b Behaviour) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.behaviour = b
+}
+
+// misbehave runs do, which is told whether its record is lost, under the present behaviour.
+func (s *Simulator) misbehave(call Call, do func(half bool) answer) answer {
+	switch s.behaviour.take(call) {
+	case Down:
+		panic(http.ErrAbortHandler)
+	case Refuse:
+		return errNotAllowed
+	case LoseAnswer:
+		do(false)
+		return unhandled(http.StatusInternalServerError)
+	case HalfApply:
+		return do(true)
+	default:
+		return do(false)
+	}
+}
+
+func (b *Behaviour) take(call Call) Fault {
+	fault := b.Fault
+	switch {
+	case b.On != "" && b.On != call:
+		return None
+	case b.After > 0:
+		b.After--
+		return None
+	case b.Times == 1:
+		b.Fault = None
+	}
+	b.Times = max(0, b.Times-1)
+	return fault
+}

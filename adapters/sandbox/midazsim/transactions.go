@@ -1,0 +1,197 @@
+package midazsim
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// guardTime is both the default life of a key and the life of the lock on a hold.
+const guardTime = 300 * time.Second
+
+const (
+	pending  = "PENDING"
+	approved = "APPROVED"
+	canceled = "CANCELED"
+)
+
+// Leg is one account's share of a transaction.
+type Leg struct {
+	Alias  string
+	Amount decimal.Decimal
+}
+
+type transaction struct {
+	id, parent, status string
+	amount             decimal.Decimal
+	from, to           []Leg
+	hold, reverted     bool
+	metadata           map[string]any
+	createdAt          time.Time
+	lockedUntil        time.Time
+	// commits and cancels count what really happened to the balances, whatever status says.
+	commits, cancels int
+}
+
+type idempotencyKey struct {
+	expires time.Time
+	// answer is nil if the first call failed halfway.
+	answer *transactionView
+}
+
+func (s *Simulator) routeTransactions() {
+	s.routeBook("POST /transactions/json", func(b *Book, r *http.Request) answer {
+		return s.misbehave(Create, func(half bool) answer {
+			body, _ := io.ReadAll(r.Body) // A cut body fails as bad JSON.
+			t, refused := readOrder(body)
+			if t == nil {
+				return refused
+			}
+			return b.create(t, r, half)
+		})
+	})
+	for _, call := range []Call{Commit, Cancel} {
+		s.routeBook("POST /transactions/{id}/"+string(call), func(b *Book, r *http.Request) answer {
+			return s.misbehave(call, func(half bool) answer { return b.closeHold(r.PathValue("id"), call, half) })
+		})
+	}
+	s.routeBook("POST /transactions/{id}/revert", (*Book).revert)
+	s.routeBook("GET /transactions/{id}", (*Book).readTransaction)
+	s.routeBook("GET /transactions", (*Book).listTransactions)
+}
+
+// create never compares the body with the key. Without a key, the content is the key.
+func (b *Book) create(t *transaction, r *http.Request, half bool) answer {
+	now, name := b.sim.now(), r.Header.Get("X-Idempotency")
+	if name == "" {
+		name = fmt.Sprint(t.hold, t.from, t.to, t.metadata)
+	}
+	if key := b.keys[name]; key != nil && now.Before(key.expires) {
+		if key.answer == nil {
+			return refusal(http.StatusConflict, "0084", "Duplicate Idempotency Key")
+		}
+		return answer{Status: http.StatusCreated, Body: key.answer}
+	}
+	if refused := b.check(t, now); refused.Status != 0 {
+		return refused
+	}
+	seconds, _ := strconv.Atoi(r.Header.Get("X-Ttl")) // Anything but whole seconds means the default, in silence.
+	key := &idempotencyKey{expires: now.Add(cmp.Or(time.Duration(max(seconds, 0))*time.Second, guardTime))}
+	b.keys[name] = key
+	if half {
+		b.post(t, false)
+		return errHalfDone
+	}
+	b.post(t, true)
+	key.answer = new(t.view(t.latestOperations()))
+	if !t.hold {
+		key.answer.Status.Code = "CREATED"
+	}
+	return answer{Status: http.StatusCreated, Body: key.answer}
+}
+
+// check ignores an account's blocked flag and status, as Midaz does.
+func (b *Book) check(t *transaction, now time.Time) answer {
+	for _, l := range slices.Concat(t.from, t.to) {
+		if b.byAlias[l.Alias] == nil {
+			return refusal(http.StatusUnprocessableEntity, "0019", "Account Ineligibility Error")
+		}
+	}
+	if slices.ContainsFunc(t.to, func(l Leg) bool { return !b.byAlias[l.Alias].obeyed(now).AllowReceiving }) {
+		return errNotAllowed
+	}
+	taken := map[string]decimal.Decimal{}
+	for _, l := range t.from {
+		source := b.byAlias[l.Alias]
+		taken[l.Alias] = taken[l.Alias].Add(l.Amount)
+		switch {
+		case !source.obeyed(now).AllowSending:
+			return errNotAllowed
+		case l.Alias == external && t.hold:
+			return refusal(http.StatusUnprocessableEntity, "0098", "Invalid Pending Transaction")
+		case l.Alias != external && taken[l.Alias].GreaterThan(source.balance.Available):
+			return refusal(http.StatusUnprocessableEntity, "0018", "Insufficient Funds Error")
+		}
+	}
+	return answer{}
+}
+
+func (b *Book) post(t *transaction, searchable bool) {
+	t.id, t.status, t.createdAt = newID(), approved, b.sim.now()
+	if t.hold {
+		t.status = pending
+		b.move(t.from, -1, +1)
+	} else {
+		b.move(t.from, -1, 0)
+		b.move(t.to, +1, 0)
+	}
+	b.transactions[t.id], b.inOrder = t, append(b.inOrder, t)
+	for name, value := range t.metadata {
+		if text, isText := value.(string); isText && searchable {
+			b.byMetadata[[2]string{name, text}] = append(b.byMetadata[[2]string{name, text}], t)
+		}
+	}
+}
+
+// move adds each leg, times those signs, to its account's available and on-hold balances.
+func (b *Book) move(legs []Leg, available, onHold int64) {
+	now := b.sim.now()
+	for _, l := range legs {
+		a, change := b.byAlias[l.Alias], l.Amount.Mul(decimal.NewFromInt(available))
+		if l.Alias == external { // It goes up as money comes in.
+			change = change.Neg()
+		}
+		a.balance.Available = a.balance.Available.Add(change)
+		a.balance.OnHold = a.balance.OnHold.Add(l.Amount.Mul(decimal.NewFromInt(onHold)))
+		a.cached, a.usedAt = a.obeyed(now), now
+	}
+}
+
+// closeHold is guarded only by the stored status and a lock. If the status was not written, it applies again once the lock is gone.
+func (b *Book) closeHold(id string, call Call, half bool) answer {
+	t, now := b.transactions[id], b.sim.now()
+	switch {
+	case t == nil:
+		return errNoEntity
+	case t.status != pending || now.Before(t.lockedUntil):
+		return errNotPending
+	}
+	t.lockedUntil = now.Add(guardTime)
+	status := approved
+	if call == Commit {
+		t.commits++
+		b.move(t.from, 0, -1)
+		b.move(t.to, +1, 0)
+	} else {
+		status, t.cancels = canceled, t.cancels+1
+		b.move(t.from, +1, -1)
+	}
+	if half {
+		return errHalfDone
+	}
+	t.status = status
+	return answer{Status: http.StatusCreated, Body: t.view(t.latestOperations())}
+}
+
+// revert shares create's keys, so without one it replays the reversal of any look-alike.
+func (b *Book) revert(r *http.Request) answer {
+	t := b.transactions[r.PathValue("id")]
+	switch {
+	case t == nil || t.status != approved:
+		return errNotPending
+	case t.reverted:
+		return refusal(http.StatusBadRequest, "0087", "Transaction Revert already exist")
+	case t.parent != "":
+		return refusal(http.StatusBadRequest, "0088", "Transaction is already a reversal")
+	}
+	reversal := &transaction{parent: t.id, amount: t.amount, from: t.to, to: t.from, metadata: t.metadata}
+	result := b.create(reversal, r, false)
+	t.reverted = reversal.id != ""
+	return result
+}

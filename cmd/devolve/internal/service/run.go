@@ -1,0 +1,60 @@
+package service
+
+import (
+	"context"
+	"crypto/tls"
+	"net"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"devolve/adapters/console"
+	"devolve/adapters/httpapi"
+	"devolve/adapters/jobs"
+)
+
+// Part is what a process does.
+type Part string
+
+// A process with only workers still answers /health, /readyz and the operators' routes.
+const (
+	All     Part = "all"
+	API     Part = "api"
+	Workers Part = "workers"
+)
+
+// Run serves until ctx ends, and then until the requests and steps under way have finished.
+func (s *Service) Run(ctx context.Context, listener net.Listener, part Part) error {
+	drainTimeout := s.config.Policy.Lease() + 5*time.Second
+	options := httpapi.Options{
+		App: s.App, Events: s.config.events, TokenSecret: []byte(s.config.TokenSecret), Log: s.log, Observe: s.metrics.Request,
+		Probes: httpapi.Probes{Database: s.db.Ping, Queue: s.queue.Ping}, WorkerOnly: part == Workers,
+	}
+	if len(s.config.operators) > 0 {
+		dashboard := jobs.Dashboard(s.config.redis, console.JobsPath)
+		defer dashboard.Close()
+		options.Admin = console.New(console.Options{
+			App: s.App, ISPB: s.config.Policy.ISPB, Operators: s.config.operators, Jobs: dashboard, Metrics: s.metrics.Handler(s.App), Log: s.log,
+		})
+	}
+	server := httpapi.New(options)
+	if s.config.serverTLS != nil {
+		listener = tls.NewListener(listener, s.config.serverTLS)
+	}
+
+	all, ctx := errgroup.WithContext(ctx)
+	all.Go(func() error { return server.Listener(listener) })
+	all.Go(func() error {
+		<-ctx.Done()
+		s.log.Info().Msg("draining")
+		err := server.ShutdownWithTimeout(drainTimeout)
+		_ = listener.Close() // In case the server had not begun to use it.
+		return err
+	})
+	if part != API {
+		workers := jobs.Workers{App: s.App, Queue: s.queue, Redis: s.config.redis, Log: s.log, Concurrency: s.config.Concurrency, DrainTimeout: drainTimeout}
+		all.Go(func() error { return workers.Run(ctx) })
+	}
+	s.log.Info().Stringer("address", listener.Addr()).Str("part", string(part)).Msg("serving")
+	return all.Wait()
+}

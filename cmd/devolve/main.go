@@ -1,0 +1,63 @@
+// Command devolve is an open Pix refund service for indirect participants.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// version is set by the Makefile.
+var version = "dev"
+
+type commands struct {
+	Serve     serveCommand     `cmd:"" help:"Run the API and the workers."`
+	Migrate   migrateCommand   `cmd:"" help:"Bring the database schema up to date."`
+	Client    clientCommands   `cmd:"" help:"Manage API credentials."`
+	Reconcile reconcileCommand `cmd:"" help:"Compare our records with Midaz and BTG."`
+	Sandbox   sandboxCommand   `cmd:"" help:"Run the whole system on loopback, with a simulated BTG and Midaz."`
+	Demo      demoCommand      `cmd:"" help:"Show refunds, unblock, an intra-PSP transfer and a fraud case in a throwaway sandbox."`
+	Version   versionCommand   `cmd:"" help:"Print the version."`
+}
+
+// exitError is a failure with an exit code of its own.
+type exitError struct {
+	code int
+	error
+}
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	if len(os.Args) == 1 {
+		os.Args = append(os.Args, "--help")
+	}
+	err := kong.Parse(&commands{},
+		kong.Name("devolve"), kong.Description("Receives, refunds and sends Pix through BTG Pactual, with balances in Midaz. Try `devolve demo`."),
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.ShortUsageOnError(), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+	).Run()
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(os.Stderr, "devolve:", err)
+	if failure, ok := errors.AsType[exitError](err); ok {
+		return failure.code
+	}
+	return 1
+}
+
+type versionCommand struct{}
+
+func (versionCommand) Run() error {
+	_, err := fmt.Println("devolve", version, runtime.Version(), runtime.GOOS+"/"+runtime.GOARCH)
+	return err
+}

@@ -1,0 +1,63 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+
+	"github.com/caarlos0/env/v11"
+
+	"devolve/cmd/devolve/internal/service"
+)
+
+type serveCommand struct {
+	Only service.Part `enum:"all,api,workers" default:"all" help:"Run only the api, or only the workers."`
+}
+
+func (serveCommand) Help() string {
+	return "Settings come from the environment; run it without any to see those that are required. " +
+		"Any number of copies can share one database. SIGTERM lets requests and steps under way finish."
+}
+
+func (c serveCommand) Run(ctx context.Context) error {
+	config, err := service.Load(env.ToMap(os.Environ()))
+	if err != nil {
+		return err
+	}
+	s, err := service.Open(ctx, config, service.Logger(os.Stderr, config), nil)
+	if err != nil {
+		return err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Address)
+	if err == nil {
+		err = s.Run(ctx, listener, c.Only)
+	}
+	return errors.Join(err, s.Close())
+}
+
+type migrateCommand struct{}
+
+func (migrateCommand) Help() string {
+	return "Needs only DATABASE_URL. It is safe to repeat, and to run from several places at once."
+}
+
+func (migrateCommand) Run(ctx context.Context) error {
+	url, err := databaseURL()
+	if err != nil {
+		return err
+	}
+	applied, err := service.Migrate(ctx, url)
+	if err == nil {
+		fmt.Printf("The schema is up to date (%d migrations applied).\n", applied)
+	}
+	return err
+}
+
+func databaseURL() (string, error) {
+	if url := os.Getenv("DATABASE_URL"); url != "" {
+		return url, nil
+	}
+	return "", errors.New("DATABASE_URL is required")
+}
