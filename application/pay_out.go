@@ -46,10 +46,14 @@ func startPayout[State any, P payerOf[State]](
 		answer = op.State()
 		return r.reserve(u, answer, op.Head().Lease.Until)
 	}, inHand...)
-	if err != nil || vetting != nil {
+	if err != nil || !op.Outgoing().Progress().Vetted {
 		return answer, err
 	}
+	return debitNow(ctx, a, r, op)
+}
 
+func debitNow[State any, P payerOf[State]](ctx context.Context, a *App, r *receipt[State], op P) (State, error) {
+	pending := op.State()
 	debited, err := a.step(ctx, op, "", func(u *unit, op operation.Operation, _ bool) error {
 		if op.(P).Outgoing().Refusal() != nil {
 			r.free(u)
@@ -57,10 +61,10 @@ func startPayout[State any, P payerOf[State]](
 		}
 		return r.amend(u, op.(P).State())
 	})
-	if err != nil {
-		return answer, nil //nolint:nilerr // The payout is saved, so it is accepted as pending and a worker goes on.
+	if err == nil {
+		return debited.(P).State(), debited.(P).Outgoing().Refusal()
 	}
-	return debited.(P).State(), debited.(P).Outgoing().Refusal()
+	return pending, nil // Whatever went wrong, the payout is saved, and a worker goes on.
 }
 
 func (a *App) payOut(ctx context.Context, op Payer, step operation.Step) effect {

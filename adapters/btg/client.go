@@ -37,7 +37,7 @@ type Client struct {
 // New does not connect yet.
 func New(config Config, options remote.Options) *Client {
 	config.BaseURL = strings.TrimRight(config.BaseURL, "/")
-	return &Client{remote.New("btg", options, config.login), config}
+	return &Client{remote.New("BTG", options, config.login), config}
 }
 
 func (c Config) login(ctx context.Context, client *http.Client) (*oauth2.Token, error) {

@@ -29,6 +29,9 @@ type description struct {
 
 type fact struct{ Name, Value string }
 
+// IsID picks out what reads better in a fixed-width font.
+func (f fact) IsID() bool { return len(f.Value) >= 32 && !strings.Contains(f.Value, " ") }
+
 type facts []fact
 
 // add leaves out what is empty.
@@ -135,25 +138,25 @@ func (d *description) payout(s payout.State) {
 		d.BTG.add("Intra-PSP", "BTG gets only a report")
 		return
 	}
-	d.BTG.add("Last heard", cmp.Or(s.Dispatch.Status, "Nothing"))
+	d.BTG.add("Last heard", label(cmp.Or(s.Dispatch.Status, "nothing")))
 	d.BTG.add("Sends", s.Dispatch.Sends)
 	d.BTG.add("Pactual id", s.Dispatch.ProviderID)
-	d.BTG.add("Unanswered since", when(s.Dispatch.Doubt.Since()))
+	d.BTG.add("Lost answer", when(s.Dispatch.Doubt.Since()))
 }
 
 func (d *description) cashIn(s cashin.State) {
 	d.payment(s.Payment)
 	d.Facts.add("Refused because", s.Refusal)
 	d.BTG.add("Settled", when(s.SettledAt))
-	switch {
-	case s.Status == operation.Completed:
+	switch s.Status {
+	case operation.Completed:
 		d.Whereabouts = "It was credited."
 		if refunded := s.Payment.Amount - s.Unrefunded(); refunded > 0 {
 			d.Whereabouts += " Of it, " + money(refunded) + " has been or is being refunded."
 		}
-	case s.Status == operation.Processing:
+	case operation.Processing:
 		d.Whereabouts = "It has reached the institution, and has not been credited yet."
-	case s.Status == operation.Failed:
+	case operation.Failed:
 		d.Whereabouts = "It was not credited."
 	default:
 		d.Whereabouts = "It has not settled, so it is still with the payer."

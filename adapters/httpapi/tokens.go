@@ -119,7 +119,7 @@ func (t *tokens) issue(r *rest.Request) (rest.Response, error) {
 		return rest.Response{}, fault.New(fault.Unauthorized, "the client id or secret is wrong")
 	}
 	held := rest.Map(client.Scopes, func(s access.Scope) string { return string(s) })
-	for _, asked := range strings.Fields(given.scope) {
+	for asked := range strings.FieldsSeq(given.scope) {
 		if !slices.Contains(held, asked) {
 			return rest.Response{}, fault.Invalid("may name only %s", strings.Join(held, ", ")).On("scope")
 		}

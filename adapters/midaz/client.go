@@ -44,7 +44,7 @@ func New(config Config, options remote.Options) *Client {
 	ledgerPath := "/v1/organizations/" + config.Organization + "/ledgers/" + config.Ledger
 	config.CRMURL = root(config.CRMURL)
 	return &Client{
-		Client: remote.New("midaz", options, login), config: config,
+		Client: remote.New("Midaz", options, login), config: config,
 		accounts:     root(config.OnboardingURL) + ledgerPath + "/accounts/",
 		balances:     root(config.TransactionURL) + ledgerPath + "/accounts/",
 		transactions: root(config.TransactionURL) + ledgerPath + "/transactions",

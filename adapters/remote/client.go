@@ -14,6 +14,7 @@ import (
 	"net/http"
 	"net/http/httptrace"
 	"net/url"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -91,7 +92,7 @@ func (c *Client) Do(ctx context.Context, r Request) Answer {
 	defer cancel()
 	start := time.Now()
 	var connected atomic.Bool
-	answer := Answer{label: c.service + " " + r.Name}
+	answer := Answer{label: c.service + " (" + r.Name + ")"}
 	answer.Status, answer.Body, answer.err = c.exchange(ctx, r, &connected)
 
 	switch status := answer.Status; {
@@ -105,7 +106,7 @@ func (c *Client) Do(ctx context.Context, r Request) Answer {
 	default:
 		answer.Outcome = call.Refused
 	}
-	c.options.Observe(c.service, r.Name, answer.Outcome, time.Since(start))
+	c.options.Observe(strings.ToLower(c.service), r.Name, answer.Outcome, time.Since(start))
 	return answer
 }
 

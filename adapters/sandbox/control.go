@@ -87,14 +87,11 @@ func oneOf[T ~string](field string, value T, allowed ...T) error {
 	return nil
 }
 
-// await gives the service a moment to do what it does in the background, and reports whether it did.
-func await(ctx context.Context, patience time.Duration, done func() bool) bool {
-	for end := time.Now().Add(patience); !done(); time.Sleep(5 * time.Millisecond) {
-		if ctx.Err() != nil || time.Now().After(end) {
-			return false
-		}
+// await gives the service a moment to do what it does in the background.
+func await(ctx context.Context, patience time.Duration, done func() bool) {
+	for end := time.Now().Add(patience); !done() && ctx.Err() == nil && time.Now().Before(end); {
+		time.Sleep(5 * time.Millisecond)
 	}
-	return true
 }
 
 func (w *World) setMidazBehaviour(_ *http.Request, in midazsim.Behaviour) (any, error) {

@@ -96,7 +96,7 @@ func (e Expectation) InLedger(m ledger.Movement, found []ledger.Transaction) str
 		return fmt.Sprintf("transaction %s is %s in Midaz, and should be %s", t.ID, t.Status, want)
 	case t.Amount != m.From.Total():
 		return fmt.Sprintf("transaction %s is for %s in Midaz, and should be for %s", t.ID, t.Amount, m.From.Total())
-	case t.Status == ledger.Posted && !(t.Debits.Equal(m.From) && t.Credits.Equal(m.To)):
+	case t.Status == ledger.Posted && (!t.Debits.Equal(m.From) || !t.Credits.Equal(m.To)):
 		return fmt.Sprintf("transaction %s has other legs in Midaz", t.ID)
 	}
 	return ""

@@ -105,7 +105,7 @@ func (r *Report) Submitted(result call.Result[pix.Record], now time.Time) {
 	}
 	if r.s.Status == operation.Pending {
 		r.s.NextAt = now.Add(call.Backoff(r.s.Attempts, firstResend, slowestTry))
-		r.s.Fail(now, "BTG did not take the report: "+result.Detail)
+		r.s.Fail(now, result.Detail)
 	}
 }
 

@@ -90,15 +90,15 @@ func readNode(decoder *jsontext.Decoder) (*node, error) {
 
 // fieldName writes /operations/0/amount as operations[0].amount.
 func fieldName(pointer jsontext.Pointer) string {
-	var name string
+	var parts []string
 	for token := range pointer.Tokens() {
 		if _, err := strconv.Atoi(token); err == nil {
-			name += "[" + token + "]"
+			parts = append(parts, "["+token+"]")
 		} else {
-			name += "." + shorten(token)
+			parts = append(parts, "."+shorten(token))
 		}
 	}
-	return cmp.Or(strings.TrimPrefix(name, "."), "body")
+	return cmp.Or(strings.TrimPrefix(strings.Join(parts, ""), "."), "body")
 }
 
 // shorten keeps a hostile key from coming back whole in an error.
