@@ -10,7 +10,7 @@ const (
 	None Fault = "none"
 	// Down drops the connection before the call is looked at.
 	Down Fault = "down"
-	// Refuse answers 400 and does nothing.
+	// Refuse answers 400 and does nothing. Like any refusal of Midaz's, it comes after the key is looked up.
 	Refuse Fault = "refuse"
 	// LoseAnswer does everything, and answers 500.
 	LoseAnswer Fault = "loseAnswer"
@@ -47,20 +47,16 @@ func (s *Simulator) Behave(b Behaviour) {
 	s.behaviour = b
 }
 
-// misbehave runs do, which is told whether its record is lost, under the present behaviour.
-func (s *Simulator) misbehave(call Call, do func(half bool) answer) answer {
-	switch s.behaviour.take(call) {
+// misbehave runs do under the present behaviour. Refuse and HalfApply happen inside it.
+func (s *Simulator) misbehave(call Call, do func(Fault) answer) answer {
+	switch fault := s.behaviour.take(call); fault {
 	case Down:
 		panic(http.ErrAbortHandler)
-	case Refuse:
-		return errNotAllowed
 	case LoseAnswer:
-		do(false)
+		do(None)
 		return unhandled(http.StatusInternalServerError)
-	case HalfApply:
-		return do(true)
 	default:
-		return do(false)
+		return do(fault)
 	}
 }
 

@@ -47,18 +47,18 @@ type idempotencyKey struct {
 
 func (s *Simulator) routeTransactions() {
 	s.routeBook("POST /transactions/json", func(b *Book, r *http.Request) answer {
-		return s.misbehave(Create, func(half bool) answer {
+		return s.misbehave(Create, func(fault Fault) answer {
 			body, _ := io.ReadAll(r.Body) // A cut body fails as bad JSON.
 			t, refused := readOrder(body)
 			if t == nil {
 				return refused
 			}
-			return b.create(t, r, half)
+			return b.create(t, r, fault)
 		})
 	})
 	for _, call := range []Call{Commit, Cancel} {
 		s.routeBook("POST /transactions/{id}/"+string(call), func(b *Book, r *http.Request) answer {
-			return s.misbehave(call, func(half bool) answer { return b.closeHold(r.PathValue("id"), call, half) })
+			return s.misbehave(call, func(fault Fault) answer { return b.closeHold(r.PathValue("id"), call, fault) })
 		})
 	}
 	s.routeBook("POST /transactions/{id}/revert", (*Book).revert)
@@ -67,7 +67,7 @@ func (s *Simulator) routeTransactions() {
 }
 
 // create never compares the body with the key. Without a key, the content is the key.
-func (b *Book) create(t *transaction, r *http.Request, half bool) answer {
+func (b *Book) create(t *transaction, r *http.Request, fault Fault) answer {
 	now, name := b.sim.now(), r.Header.Get("X-Idempotency")
 	if name == "" {
 		name = fmt.Sprint(t.hold, t.from, t.to, t.metadata)
@@ -78,13 +78,16 @@ func (b *Book) create(t *transaction, r *http.Request, half bool) answer {
 		}
 		return answer{Status: http.StatusCreated, Body: key.answer}
 	}
+	if fault == Refuse {
+		return errNotAllowed
+	}
 	if refused := b.check(t, now); refused.Status != 0 {
 		return refused
 	}
 	seconds, _ := strconv.Atoi(r.Header.Get("X-Ttl")) // Anything but whole seconds means the default, in silence.
 	key := &idempotencyKey{expires: now.Add(cmp.Or(time.Duration(max(seconds, 0))*time.Second, guardTime))}
 	b.keys[name] = key
-	if half {
+	if fault == HalfApply {
 		b.post(t, false)
 		return errHalfDone
 	}
@@ -154,13 +157,15 @@ func (b *Book) move(legs []Leg, available, onHold int64) {
 }
 
 // closeHold is guarded only by the stored status and a lock. If the status was not written, it applies again once the lock is gone.
-func (b *Book) closeHold(id string, call Call, half bool) answer {
+func (b *Book) closeHold(id string, call Call, fault Fault) answer {
 	t, now := b.transactions[id], b.sim.now()
 	switch {
 	case t == nil:
 		return errNoEntity
 	case t.status != pending || now.Before(t.lockedUntil):
 		return errNotPending
+	case fault == Refuse:
+		return errNotAllowed
 	}
 	t.lockedUntil = now.Add(guardTime)
 	status := approved
@@ -172,7 +177,7 @@ func (b *Book) closeHold(id string, call Call, half bool) answer {
 		status, t.cancels = canceled, t.cancels+1
 		b.move(t.from, +1, -1)
 	}
-	if half {
+	if fault == HalfApply {
 		return errHalfDone
 	}
 	t.status = status
@@ -191,7 +196,7 @@ func (b *Book) revert(r *http.Request) answer {
 		return refusal(http.StatusBadRequest, "0088", "Transaction is already a reversal")
 	}
 	reversal := &transaction{parent: t.id, amount: t.amount, from: t.to, to: t.from, metadata: t.metadata}
-	result := b.create(reversal, r, false)
+	result := b.create(reversal, r, None)
 	t.reverted = reversal.id != ""
 	return result
 }

@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"bytes"
-	"context"
 	"encoding/csv"
 	"encoding/json"
 	"net"
@@ -61,20 +60,10 @@ func run(t *testing.T, exitCode int, env map[string]string, args ...string) (std
 	return out.String(), errs.String()
 }
 
-func start(t *testing.T, env map[string]string, args ...string) *stores.Process {
-	process, err := stores.StartProcess(command(env, args...))
-	require.NoError(t, err)
-	t.Cleanup(func() { process.Stop(syscall.SIGTERM) })
-	return process
-}
-
 // serve runs the binary on the world's stores, and waits until it is ready.
 func (w *world) serve(address string, part service.Part) *stores.Process {
-	process := start(w.t, with(w.Info.Env, map[string]string{"SERVER_ADDRESS": address}), "serve", "--only", string(part))
-	require.NoError(w.t, process.Await(w.t.Context(), func(ctx context.Context) error {
-		_, err := stage.Client{URL: "http://" + address}.Expect(ctx, 200, get, "/readyz", nil)
-		return err
-	}))
+	process, err := w.Spawn(w.t.Context(), binary(), map[string]string{"SERVER_ADDRESS": address}, "--only", string(part))
+	require.NoError(w.t, err)
 	return process
 }
 
@@ -101,13 +90,15 @@ func TestTheDemoTellsItsStoryWithoutRedisInstalled(t *testing.T) {
 func TestTheSandboxLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	process := start(t, nil, "sandbox", "--addr", freeAddress(t), "--data", dir)
+	process, err := stores.StartProcess(command(nil, "sandbox", "--addr", freeAddress(t), "--data", dir))
+	require.NoError(t, err)
+	defer process.Stop(syscall.SIGTERM)
 	var info stage.Info
 	eventually(t, true, func() bool {
 		document, _ := os.ReadFile(filepath.Join(dir, "sandbox.json"))
 		return json.Unmarshal(document, &info) == nil
 	})
-	_, err := stage.Login(t.Context(), info.API, info.ClientID, info.ClientSecret)
+	_, err = stage.Login(t.Context(), info.API, info.ClientID, info.ClientSecret)
 	require.NoError(t, err)
 	assert.Zero(t, process.Stop(syscall.SIGINT))
 	for _, address := range []string{info.API, info.Control, info.Env["DATABASE_URL"], info.Env["REDIS_URL"]} {

@@ -1,0 +1,272 @@
+package chaos
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+	"github.com/stretchr/testify/require"
+
+	"devolve/adapters/sandbox"
+	"devolve/adapters/sandbox/btgsim"
+	"devolve/adapters/sandbox/midazsim"
+	"devolve/application"
+	"devolve/domain/access"
+	"devolve/domain/cashout"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/refund"
+	"devolve/ports"
+)
+
+// move does one thing that a client, a worker, BTG, an operator or the clock might.
+func (r *run) move() {
+	moves := []struct {
+		weight int
+		do     func()
+	}{
+		{26, r.work}, {24, r.deliverEvent}, {6, r.tick}, {4, r.repeatIntent}, {2, func() { r.decideHeld() }}, {2, r.upset},
+		{8, r.payIn}, {12, r.refund}, {6, r.payOut}, {1, r.refundOurCashout}, {3, r.unblock}, {1, r.hurry},
+		{3, r.contestUs}, {1, r.contestThem}, {2, r.answerCase},
+	}
+	r.now = r.now.Add(time.Millisecond)
+	roll := r.random.IntN(101)
+	for _, m := range moves {
+		if roll -= m.weight; roll < 0 {
+			survive(m.do)
+			return
+		}
+	}
+}
+
+func (r *run) work() {
+	for due, turns := r.due(), 0; len(due) > 0 && turns < 3; turns++ {
+		r.advance(take(r, &due))
+	}
+}
+
+func (r *run) deliverEvent() {
+	if len(r.outbox) > 0 {
+		take(r, &r.outbox)()
+	}
+}
+
+func (r *run) tick() {
+	const minute, hour = time.Minute, time.Hour
+	switch {
+	case r.unsent > 0:
+	case r.strikes(12, "clock jumps past 300 s"):
+		r.pass(pick(r, []time.Duration{301 * time.Second, 6 * minute, 11 * minute, 24 * hour, 8 * 24 * hour}))
+	default:
+		r.pass(time.Duration(1+r.random.IntN(25)) * time.Second)
+	}
+}
+
+func (r *run) upset() {
+	account := pick(r, r.accounts)
+	switch {
+	case len(r.stragglers) > 0:
+		r.arrive()
+	case r.losesKeys && r.strikes(40, "Midaz loses its keys"):
+		r.Book.ForgetKeys()
+	case r.chance(50):
+		require.NoError(r.t, r.Book.SetState(string(account.ID), pick(r, []midazsim.State{midazsim.Opened, midazsim.Opened, midazsim.Opened, midazsim.Blocked})))
+	default:
+		_ = r.Book.Adjust(string(account.ID), decimal.New(int64(r.amount()*pick(r, []pix.Amount{-1, 1})), -2)) // The money may not be there.
+	}
+}
+
+func (r *run) amount() pix.Amount { return pix.Amount(1 + r.random.IntN(120_00)) }
+
+// recent picks one of the latest such operations, so that moves meet on the same ones.
+func (r *run) recent(status operation.Status, kinds ...operation.Kind) operation.Operation {
+	ops, err := r.App.Search(r.ctx, ports.Query{Kinds: kinds, Statuses: []operation.Status{status}, Descending: true, Limit: 6})
+	require.NoError(r.t, err)
+	if len(ops) == 0 {
+		panic(errDied) // There is nothing to act on yet, which ends the move just as well.
+	}
+	return pick(r, ops)
+}
+
+func (r *run) account(id ledger.AccountID) sandbox.Account {
+	return r.accounts[slices.IndexFunc(r.accounts, func(a sandbox.Account) bool { return a.ID == id })]
+}
+
+// intend makes a request under an idempotency key, and has its client repeat it until it gets an answer.
+func (r *run) intend(request func(name string, idem application.Idempotency) (operation.ID, error)) {
+	r.asked++
+	name := fmt.Sprint("intent ", r.asked)
+	var first operation.ID
+	attempt := func() bool {
+		var id operation.ID
+		var err error
+		lived := survive(func() { id, err = request(name, application.Idempotency{Key: name, TTL: 1000 * 24 * time.Hour}) })
+		r.tolerate(err)
+		if lived && err == nil {
+			if first = cmp.Or(first, id); first != id {
+				r.t.Errorf("invariant 2: %q was answered with both %s and %s", name, first, id)
+			}
+			r.sawAccepted(id)
+			return !r.strikes(15, "request repeated")
+		}
+		return lived && fault.From(err) != nil && !fault.Is(err, fault.InProgress)
+	}
+	r.intents = append(r.intents, attempt) // Its twin may arrive while it is still being served.
+	attempt()
+}
+
+func (r *run) repeatIntent() {
+	if len(r.intents) > 0 {
+		if attempt := take(r, &r.intents); !attempt() {
+			r.intents = append(r.intents, attempt)
+		}
+	}
+}
+
+func (r *run) payIn() {
+	account := pick(r, r.accounts)
+	in := btgsim.Incoming{Amount: r.amount() + 10_00, Payee: account.Party(), Key: account.PixKey}
+	if r.chance(10) {
+		in.Cash = pix.Cash{Kind: pix.Change, Amount: 10_00}
+	}
+	r.offer(in)
+}
+
+func (r *run) refundOurCashout() {
+	if paid := r.recent(operation.Completed, operation.Cashout).(*cashout.Cashout).State(); !paid.Internal {
+		r.offer(btgsim.Incoming{Amount: r.amount()/2 + 1, Original: paid.Payment.ID, Reason: pick(r, pix.Reasons[:3])})
+	}
+}
+
+func (r *run) offer(in btgsim.Incoming) {
+	id, approval, err := r.BTG.Offer(in)
+	require.NoError(r.t, err)
+	r.post(approval, func(heard application.Heard) {
+		settles := heard.Denial == "" && r.chance(95)
+		if settles {
+			r.sawPix(pix.EndToEndID(id), in.Amount)
+		}
+		r.post(r.BTG.Conclude(id, settles), nil)
+	})
+}
+
+func (r *run) refund() {
+	original := r.recent(operation.Completed, operation.CashIn).Summary()
+	owner := r.account(original.Account)
+	caller, order := access.Caller{Account: owner.ID}, application.RefundOrder{Transfer: application.TransferRef{EndToEnd: pix.EndToEndID(original.ExternalID)}}
+	order.Request = refund.Request{Amount: pick(r, []pix.Amount{original.Amount, original.Amount*6/10 + 1, original.Amount/4 + 1, 5_00}), Reason: pix.CustomerAsked}
+	viaAPIPix := r.chance(30)
+	switch {
+	case r.chance(5):
+		caller.Account = pick(r, r.accounts).ID
+	case r.chance(5):
+		order.Reason = pix.CashReturned
+	case r.chance(25):
+		caller.Institution, order.Reason = true, pick(r, pix.Reasons[:3])
+		if owner.FeeAlias != "" && order.Amount > 1 {
+			order.Operations = ledger.One(owner.Alias, order.Amount-1).Plus(owner.FeeAlias, 1)
+		}
+	}
+	r.intend(func(name string, idem application.Idempotency) (operation.ID, error) {
+		if order.Description = name; viaAPIPix {
+			order.Reference = name
+		}
+		answer, err := r.App.RequestRefund(r.ctx, caller, order, idem)
+		if err == nil && answer.Value.Account != caller.Account {
+			r.t.Errorf("invariant 7: %s refunded a Pix of %s", caller.Account, answer.Value.Account)
+		}
+		return answer.Value.ID, err
+	})
+}
+
+func (r *run) payOut() {
+	caller, payee := access.Caller{Account: pick(r, r.accounts).ID}, pick(r, r.accounts)
+	order := application.CashoutOrder{Key: payee.PixKey, Amount: r.amount()}
+	switch {
+	case r.chance(45):
+		order.Key, _ = r.BTG.NewKey(0, false)
+	case r.chance(25):
+		charge, err := r.App.OpenCollection(r.ctx, access.Caller{Account: payee.ID},
+			application.CollectionOrder{Key: payee.PixKey, Amount: order.Amount, Life: time.Hour}, application.Idempotency{})
+		if r.tolerate(err); err == nil {
+			order.Code = &pix.BRCode{Location: charge.Value.Location}
+			defer r.initiate(access.Caller{Account: pick(r, r.accounts).ID}, order) // A second payer.
+		}
+	}
+	r.initiate(caller, order)
+}
+
+func (r *run) initiate(caller access.Caller, order application.CashoutOrder) {
+	initiation, err := r.App.InitiateCashout(r.ctx, caller, order, application.Idempotency{})
+	if r.tolerate(err); err != nil {
+		return
+	}
+	r.intend(func(name string, idem application.Idempotency) (operation.ID, error) {
+		confirmation := application.CashoutConfirmation{Initiation: initiation.Value.ID, Confirmation: cashout.Confirmation{Description: name}}
+		answer, err := r.App.ProcessCashout(r.ctx, caller, confirmation, idem)
+		return answer.Value.ID, err
+	})
+}
+
+func (r *run) unblock() {
+	stuck := r.recent(pick(r, []operation.Status{operation.Processing, operation.Processing, operation.Pending}), operation.Refund, operation.Cashout)
+	_, err := r.App.Unblock(r.ctx, access.Institution, stuck.Head().ID, r.chance(50))
+	r.tolerate(err)
+}
+
+func (r *run) hurry() {
+	r.tolerate(r.App.RetryNow(r.ctx, r.recent(operation.Processing, operation.Refund, operation.Cashout, operation.CashIn).Head().ID))
+}
+
+func (r *run) contestUs() {
+	contested := r.recent(operation.Completed, operation.CashIn).Summary()
+	for _, reason := range pick(r, [][]string{{""}, {"", "FRAUD"}, {"", "FRAUD"}, {"OPERATIONAL_FLAW"}}) {
+		contest := btgsim.Contest{EndToEndID: contested.ExternalID, Amount: pick(r, []pix.Amount{0, contested.Amount / 2}), Reason: reason}
+		// BTG knows nothing of an intra-PSP one.
+		if id, event, err := r.BTG.Contest(contest); err == nil {
+			r.post(event, nil)
+			if r.chance(15) {
+				cancelled, err := r.BTG.Decide(id, btgsim.Verdict{Result: "CANCELLED"})
+				require.NoError(r.t, err)
+				r.post(cancelled, nil)
+			}
+		}
+	}
+}
+
+func (r *run) contestThem() {
+	contest := application.Contest{ControlKey: r.newID(), Transfer: r.recent(operation.Completed, operation.Cashout).Head().ID}
+	var err error
+	if r.chance(50) {
+		_, err = r.App.ReportInfraction(r.ctx, application.InfractionOrder{Contest: contest, Situation: "scam"})
+	} else {
+		_, err = r.App.RequestMoneyBack(r.ctx, application.RequestOrder{Contest: contest, Type: pick(r, med.RequestTypes)})
+	}
+	r.tolerate(err)
+}
+
+func (r *run) answerCase() {
+	status := pick(r, []operation.Status{med.Closed, med.Closed, med.Closed, med.Cancelled})
+	var err error
+	if r.chance(35) {
+		_, err = r.App.AnswerInfraction(r.ctx, application.InfractionAnswer{
+			ControlKey: r.newID(), Report: r.recent(med.Acknowledged, operation.Infraction).Head().ID, Status: status,
+			Analysis: med.Analysis{Finding: pick(r, med.Findings), FraudType: "other"},
+		})
+	} else {
+		answer := application.RequestAnswer{
+			ControlKey: r.newID(), Request: r.recent(med.Open, operation.RefundRequest).Head().ID, Status: status,
+			Result: pick(r, med.Results), RejectReason: med.OtherReason,
+		}
+		if answer.Result == med.PartiallyAccepted {
+			answer.Amount = 3_00
+		}
+		_, err = r.App.AnswerRequest(r.ctx, answer)
+	}
+	r.tolerate(err)
+}

@@ -1,0 +1,55 @@
+package chaos
+
+import (
+	"github.com/stretchr/testify/require"
+
+	"devolve/adapters/sandbox/midazsim"
+	"devolve/domain/access"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+// operate follows the runbook for each flag that keeps money where it should not be, reading Midaz's real books.
+func (r *run) operate() {
+	for _, account := range r.accounts {
+		require.NoError(r.t, r.Book.SetState(string(account.ID), midazsim.Opened))
+	}
+	books := map[ledger.Key]midazsim.Entry{}
+	for _, entry := range r.Book.Entries() {
+		if key, ours := entry.Metadata["devolveKey"].(string); ours {
+			books[ledger.Key(key)] = entry
+		}
+	}
+	flagged, err := r.App.Search(r.ctx, ports.Query{Flagged: true})
+	require.NoError(r.t, err)
+	for _, op := range flagged {
+		for _, f := range op.Head().Flags {
+			r.tolerate(r.dealWith(op, f.Reason, books))
+		}
+	}
+}
+
+func (r *run) dealWith(op operation.Operation, reason operation.Reason, books map[ledger.Key]midazsim.Entry) (err error) {
+	id, resolution := op.Head().ID, operation.Resolution{Reason: reason, Decision: operation.NotApplied, Note: "checked"}
+	switch reason {
+	case operation.PostingUnknown, operation.HoldUnknown:
+		entry, posted := books[op.(operation.Poster).Posting().Key]
+		if posted && (reason == operation.PostingUnknown || entry.Commits+entry.Cancels > 0) {
+			resolution.Decision, resolution.Transaction = operation.Applied, ledger.TransactionID(entry.ID)
+		}
+		return r.App.ResolveAttention(r.ctx, id, resolution)
+	case operation.BlockOverdue:
+		resolution.Decision = operation.Unblocked
+		return r.App.ResolveAttention(r.ctx, id, resolution)
+	case operation.RevertRefused, operation.CannotCredit:
+		return r.App.RetryNow(r.ctx, id)
+	case operation.ProviderHasNoRecord:
+		_, err = r.App.Unblock(r.ctx, access.Institution, id, true)
+	case operation.WebhookUndelivered:
+		_, err = r.App.ResendWebhook(r.ctx, access.Institution, id)
+	case operation.ReportRefused:
+		err = r.App.RefileReport(r.ctx, id)
+	}
+	return err
+}
