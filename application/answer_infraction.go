@@ -2,6 +2,7 @@ package application
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"devolve/domain/fault"
@@ -50,15 +51,27 @@ func (a *App) advanceInfraction(ctx context.Context, report *med.Infraction, ste
 
 func (u *unit) afterInfraction(report *med.Infraction, event operation.Event) error {
 	s := report.State()
+	var err error
 	switch {
 	case event == med.ClaimEnded:
-		return u.dropClaim(s.Case)
+		err = u.dropClaim(s.Case)
 	case event == operation.Event(med.Acknowledged) && s.Claiming:
-		if err := u.claim(s.Case); err != nil {
-			return err
+		err = u.claim(s.Case)
+	case event == operation.Event(med.Cancelled):
+		err = u.cancelRequestsOn(s)
+	}
+	return errors.Join(err, u.announceCase(report, event))
+}
+
+// cancelRequestsOn does as the DICT does, since BTG's word of it may come after our deadline.
+func (u *unit) cancelRequestsOn(report med.InfractionState) error {
+	requests, err := children[*med.Request](u, report.Transfer, operation.RefundRequest)
+	for _, request := range requests {
+		if request.State().Report == report.ID {
+			request.Hear(med.Notice{Status: med.Cancelled}, u.now)
 		}
 	}
-	return u.announceCase(report, event)
+	return errors.Join(err, with(u, report.Transfer, func(pix operation.Operation) { pix.Head().Touch() }))
 }
 
 func (u *unit) announceCase(op operation.Operation, event operation.Event) error {

@@ -16,6 +16,10 @@ func (u *unit) claim(c med.Case) error {
 	if err != nil {
 		return err
 	}
+	if original.State().Status != operation.Completed {
+		original.AwaitClaims(u.now)
+		return nil
+	}
 	if original.State().Block == "" {
 		u.add(med.NewBlock(u.ports.NewID(), original, u.policy.BlockAlias, u.now))
 	}
@@ -23,10 +27,33 @@ func (u *unit) claim(c med.Case) error {
 	return with(u, original.State().Block, func(b *med.Block) { b.Claim(claim, u.now) })
 }
 
+// claimLate makes the claims of cases that came before the Pix was credited.
+func (u *unit) claimLate(credited cashin.State) error {
+	if !credited.ClaimsWait {
+		return nil
+	}
+	reports, err := childStates[med.InfractionState, *med.Infraction](u, credited.ID, operation.Infraction)
+	for _, report := range reports {
+		if report.Claiming {
+			err = errors.Join(err, u.claim(report.Case))
+		}
+	}
+	requests, requestsErr := childStates[med.RequestState, *med.Request](u, credited.ID, operation.RefundRequest)
+	for _, request := range requests {
+		if request.Traced && !request.Finished() {
+			err = errors.Join(err, u.claim(request.Case))
+		}
+	}
+	return errors.Join(err, requestsErr)
+}
+
 func (u *unit) dropClaim(c med.Case) error {
 	original, err := load[*cashin.CashIn](u, c.CashIn)
 	if err != nil {
 		return err
+	}
+	if original.State().Block == "" {
+		original.Head().Touch() // Its credit must not make this claim after all.
 	}
 	return with(u, original.State().Block, func(b *med.Block) { b.Drop(c.ID, u.now) })
 }

@@ -89,7 +89,9 @@ func (u *unit) receiveRequest(n med.Notice) (*med.Request, error) {
 	}
 	request := med.NewRequest(filing, n.Type, report, u.policy.Deadlines, u.now)
 	u.add(request)
-	if n.Traced {
+	if report.Status == med.Cancelled {
+		request.Hear(med.Notice{Status: med.Cancelled}, u.now)
+	} else if n.Traced {
 		request.Trace(u.now)
 		if !report.Claiming {
 			err = u.claim(request.State().Case)
@@ -107,11 +109,8 @@ func (u *unit) incoming(n med.Notice) (med.Filing, error) {
 		return med.Filing{}, err
 	}
 	s := received.State()
-	switch {
-	case s.Status == operation.Failed:
+	if s.Status == operation.Failed {
 		return med.Filing{}, errUnmatched("a MED case contests " + string(n.EndToEnd) + ", which we did not credit")
-	case s.Status != operation.Completed:
-		return med.Filing{}, operation.ErrBusy // BTG repeats the event, by when the credit has landed.
 	}
 	received.Head().Touch() // A report and its request must not miss each other.
 	if n.OpenedAt.IsZero() || n.OpenedAt.After(u.now) {

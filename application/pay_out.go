@@ -53,7 +53,7 @@ func startPayout[State any, P payerOf[State]](
 }
 
 func debitNow[State any, P payerOf[State]](ctx context.Context, a *App, r *receipt[State], op P) (State, error) {
-	pending := op.State()
+	id := op.Head().ID
 	debited, err := a.step(ctx, op, "", func(u *unit, op operation.Operation, _ bool) error {
 		if op.(P).Outgoing().Refusal() != nil {
 			r.free(u)
@@ -61,10 +61,17 @@ func debitNow[State any, P payerOf[State]](ctx context.Context, a *App, r *recei
 		}
 		return r.amend(u, op.(P).State())
 	})
-	if err == nil {
-		return debited.(P).State(), debited.(P).Outgoing().Refusal()
+	if err != nil && !errors.As(err, new(*StepFailure)) {
+		// The result may or may not have been saved. We answer only with what can no longer vanish.
+		debited, err = update(ctx, a, id, func(_ *unit, op Payer) error {
+			op.Outgoing().StopWaiting()
+			return nil
+		})
+		if err != nil {
+			return *new(State), err
+		}
 	}
-	return pending, nil // Whatever went wrong, the payout is saved, and a worker goes on.
+	return debited.(P).State(), debited.(P).Outgoing().Refusal()
 }
 
 func (a *App) payOut(ctx context.Context, op Payer, step operation.Step) effect {

@@ -75,25 +75,32 @@ func (u *unit) afterRefund(s refund.State, event operation.Event) error {
 		return with(u, s.Answers, func(r *med.Request) { r.RefundSettled(s.ID, u.now) })
 	case payout.Failed, payout.Discarded:
 		return errors.Join(
-			u.recount(s.CashIn, func(c *cashin.CashIn) { c.GiveBack(s.Payment.Reason, s.Payers, u.now) }),
+			u.recount(s.CashIn, func(c *cashin.CashIn) { c.GiveBack(s.Payment.Reason, s.Payers, u.now) }, func(*med.Block) {}),
 			with(u, s.Answers, func(r *med.Request) { r.RefundFailed(s.ID, fault.Code(s.Cause), u.now) }),
 		)
 	case payout.Balanced:
-		return with(u, s.Block, func(b *med.Block) { b.RefundEnded(s.ID, s.Verdict == payout.Paid, u.now) })
+		if s.Verdict == payout.Paid {
+			return with(u, s.Block, func(b *med.Block) { b.RefundPaid(s.ID, s.Answers != "", u.now) })
+		}
+		return with(u, s.Block, func(b *med.Block) { b.RefundFailed(s.ID, u.now) })
 	case payout.PaidAnyway:
-		return with(u, s.CashIn, func(c *cashin.CashIn) { c.Freeze(s.ID, u.now) })
+		return u.recount(s.CashIn, func(c *cashin.CashIn) { c.Freeze(s.ID, u.now) },
+			func(b *med.Block) { b.Earmark(s.ID, s.Payers, s.Payment.Reason, u.now) })
 	}
 	return nil
 }
 
 // recount changes what is refunded of a Pix, and keeps its block within what is left.
-func (u *unit) recount(id operation.ID, change func(*cashin.CashIn)) error {
+func (u *unit) recount(id operation.ID, change func(*cashin.CashIn), changeBlock func(*med.Block)) error {
 	c, err := load[*cashin.CashIn](u, id)
 	if err != nil {
 		return err
 	}
 	change(c)
-	return with(u, c.State().Block, func(b *med.Block) { b.Limit(c.State().Unrefunded()) })
+	return with(u, c.State().Block, func(b *med.Block) {
+		changeBlock(b)
+		b.Limit(c.State().Unrefunded())
+	})
 }
 
 func (u *unit) afterCashIn(c *cashin.CashIn, event operation.Event) error {
@@ -105,6 +112,7 @@ func (u *unit) afterCashIn(c *cashin.CashIn, event operation.Event) error {
 			with(u, s.Source, func(source Payer) { source.Outgoing().Credited(u.now) }),
 			u.endFeeds(s, true),
 			u.linkReturn(s),
+			u.claimLate(s),
 			u.announce(c, payout.Completed),
 		)
 	case cashin.PlanUndone:

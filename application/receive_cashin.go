@@ -63,10 +63,10 @@ func (u *unit) answer(c *cashin.CashIn, recipient cashin.Recipient, err error) e
 
 // admitCashIn plans the credit of a settled Pix. One that was never approved, as no intra-PSP one is, is checked first.
 func (a *App) admitCashIn(ctx context.Context, c *cashin.CashIn, step operation.Step) effect {
-	if step == cashin.Lapse {
-		return note(func(c *cashin.CashIn, now time.Time) { c.Abandon("no settlement followed", now) })
-	}
 	s := c.State()
+	if step == cashin.Lapse {
+		return a.lapseApproval(ctx, s.Payment)
+	}
 	recipient := s.Recipient
 	var vetting error
 	if recipient.Account == "" || s.Refusal != "" {
@@ -84,6 +84,20 @@ func (a *App) admitCashIn(ctx context.Context, c *cashin.CashIn, step operation.
 			return nil
 		}
 		return err
+	})
+}
+
+// lapseApproval asks first, since it may be only BTG's webhook that never came.
+func (a *App) lapseApproval(ctx context.Context, payment pix.Payment) effect {
+	record, err := a.ports.Provider.Query(ctx, payment)
+	if err != nil {
+		return failure(err)
+	}
+	return note(func(c *cashin.CashIn, now time.Time) {
+		if record.Status != pix.NotFound {
+			c.Hear(record, now)
+		}
+		c.Abandon("no settlement followed", now)
 	})
 }
 

@@ -8,7 +8,6 @@ import (
 	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
-	"devolve/domain/payout"
 	"devolve/domain/pix"
 	"devolve/domain/refund"
 	"devolve/ports"
@@ -27,6 +26,9 @@ func (a *App) readPurse(ctx context.Context, cashIn operation.ID) (p purse, err 
 		return p, err
 	}
 	s := original.State()
+	if s.Status != operation.Completed {
+		return p, fault.New(fault.NotRefundable, "the contested Pix has not been credited")
+	}
 	if err := with(u, s.Block, func(b *med.Block) { p.block = b.State() }); err != nil {
 		return p, err
 	}
@@ -65,12 +67,16 @@ func (u *unit) repay(request *med.Request, target pix.Amount, funds purse, accep
 	if !funds.stillHolds(block) {
 		return operation.ErrBusy
 	}
-	if err := u.countEarlierRefunds(request); err != nil {
+	othersInFlight, err := u.countEarlierRefunds(request)
+	if err != nil {
 		return err
 	}
 
 	owed := min(max(0, target-request.State().Repaid()), original.State().Unrefunded())
 	payers := funds.Payers(owed, original.State())
+	if othersInFlight && request.State().Repaid()+payers.Total() < target {
+		return fault.New(fault.InProgress, "another refund of this Pix is under way, and decides how much can be refunded")
+	}
 	if payers.Total() < owed && !acceptance.Automatic {
 		return fault.New(fault.InsufficientFunds, "only %s of %s can be refunded now", payers.Total(), owed)
 	}
@@ -89,24 +95,22 @@ func (u *unit) repay(request *med.Request, target pix.Amount, funds purse, accep
 	return nil
 }
 
-func (u *unit) countEarlierRefunds(request *med.Request) error {
+// countEarlierRefunds also reports whether any that does not count may yet give its money back.
+func (u *unit) countEarlierRefunds(request *med.Request) (othersInFlight bool, err error) {
 	refunds, err := children[*refund.Refund](u, request.State().CashIn, operation.Refund)
-	if err != nil {
-		return err
-	}
 	for _, earlier := range refunds {
 		s := earlier.State()
+		counts := s.Payment.Reason.IsMED() && (s.Answers == "" || s.Answers == request.Head().ID) && (s.Verdict == "" || s.Arrived())
 		switch {
-		case s.Tentative && s.Verdict == "", s.Verdict == payout.Unpaid && !s.Balanced && len(s.Flags) == 0:
-			return operation.ErrBusy // Its money is about to be there, or not.
-		case s.Verdict == payout.Unpaid, !s.Payment.Reason.IsMED(), s.Answers != "":
-		default:
-			if err := u.countRefund(request, earlier); err != nil {
-				return err
-			}
+		case counts && s.Tentative:
+			return false, operation.ErrBusy
+		case counts:
+			err = errors.Join(err, u.countRefund(request, earlier))
+		case !s.Balanced && !s.Arrived():
+			othersInFlight = true
 		}
 	}
-	return nil
+	return othersInFlight, err
 }
 
 func (u *unit) countRefund(request *med.Request, r *refund.Refund) error {
@@ -114,6 +118,6 @@ func (u *unit) countRefund(request *med.Request, r *refund.Refund) error {
 		return err
 	}
 	s := r.State()
-	request.Count(med.Repayment{Refund: s.ID, ReturnID: s.Payment.ID, Amount: s.Payment.Amount, Settled: s.Status == operation.Completed})
-	return nil
+	request.Count(med.Repayment{Refund: s.ID, ReturnID: s.Payment.ID, Amount: s.Payment.Amount, Settled: s.Arrived()})
+	return with(u, s.Block, func(b *med.Block) { b.Attribute(s.ID) })
 }

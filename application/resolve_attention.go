@@ -7,9 +7,11 @@ import (
 
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
+	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/refund"
+	"devolve/ports"
 )
 
 var errNoOperation = fault.New(fault.NotFound, "no such operation")
@@ -29,6 +31,9 @@ func (a *App) RetryNow(ctx context.Context, id operation.ID) error {
 func (a *App) ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error {
 	return a.patiently(ctx, func() error {
 		_, err := update(ctx, a, id, func(u *unit, op operation.Operation) error {
+			if err := a.checkFinding(ctx, op, resolution.Transaction); err != nil {
+				return err
+			}
 			var claims []med.Claim
 			if block, ok := op.(*med.Block); ok {
 				claims = block.State().Claims
@@ -50,12 +55,25 @@ func (a *App) ResolveAttention(ctx context.Context, id operation.ID, resolution 
 	})
 }
 
+// checkFinding keeps a slip of the hand from making us commit another operation's hold.
+func (a *App) checkFinding(ctx context.Context, op operation.Operation, id ledger.TransactionID) error {
+	poster, posts := op.(operation.Poster)
+	if id == "" || !posts {
+		return nil
+	}
+	found, err := a.ports.Ledger.Transaction(ctx, id)
+	if err == nil && !poster.Posting().CouldBe(found) {
+		err = ports.ErrNotFound
+	}
+	return orMissing(err, fault.Invalid("is not in Midaz with this movement's accounts, amounts and status").On("transaction"))
+}
+
 // thaw allows refunds again, without the amount that BTG paid although we had failed it.
 func (u *unit) thaw(paid refund.State) error {
 	return u.recount(paid.CashIn, func(c *cashin.CashIn) {
 		c.Thaw(paid.ID, u.now)
 		c.SetAside(paid.Payment.Reason, paid.Payers, u.now)
-	})
+	}, func(b *med.Block) { b.RefundPaid(paid.ID, paid.Answers != "", u.now) })
 }
 
 func (u *unit) endReleasedClaims(block *med.Block, before []med.Claim) (err error) {

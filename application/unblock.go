@@ -75,7 +75,7 @@ func (a *App) askProvider(ctx context.Context, caller access.Caller, id operatio
 	_, err = update(ctx, a, id, func(u *unit, op Payer) error {
 		op.Head().Record(u.now, "unblock requested", "BTG says "+string(record.Status))
 		if record.Status == pix.NotFound {
-			return op.Outgoing().ForceRelease(before.Dispatch.Sends, u.now)
+			return op.Outgoing().ForceRelease(before.Dispatch, u.now)
 		}
 		matches = op.Outgoing().Hear(record, u.now)
 		return nil

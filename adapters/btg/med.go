@@ -88,7 +88,7 @@ func readNotice(kind operation.Kind, envelope message) (n med.Notice, err error)
 	}
 	n = med.Notice{
 		Kind: kind, ProviderID: med.ProviderID(c.ID), Status: lower[operation.Status](envelope.Status),
-		Ended: envelope.Status == statusCompleted, Details: string(c.Details), OpenedAt: c.CreatedAt.UTC(),
+		Ended: envelope.Status == statusCompleted, Details: string(c.Details), OpenedAt: readTime(c.CreatedAt),
 		Situation: cmp.Or(lower[med.Situation](c.SituationType), "other"),
 		Type:      lower[med.RequestType](c.RefundReason), Report: med.ProviderID(c.InfractionReportID), Traced: c.RefundAccount != nil,
 	}

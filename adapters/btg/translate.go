@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"devolve/domain/pix"
 )
@@ -50,6 +51,14 @@ func readAmount(number json.Number) (pix.Amount, error) {
 	return amount, nil
 }
 
+// readTime gives zero for a placeholder, such as the first or last day that a serialiser knows.
+func readTime(t time.Time) time.Time {
+	if t.Year() < 2000 || t.Year() > 9000 {
+		return time.Time{}
+	}
+	return t.UTC()
+}
+
 // unwrap lays the envelope over its body, so that a field may be in either.
 func unwrap(payload []byte) (m message, err error) {
 	var envelope struct{ Body json.RawMessage }
@@ -65,7 +74,7 @@ func unwrap(payload []byte) (m message, err error) {
 func (m message) record() (record pix.Record, err error) {
 	record = pix.Record{
 		Entity: pix.Entity(m.Entity), ProviderID: string(m.PactualID), Status: pix.RecordStatus(m.Status),
-		Rejection: rejectionCode(m.ErrorCode), SettledAt: m.SettledAt.UTC(),
+		Rejection: rejectionCode(m.ErrorCode), SettledAt: readTime(m.SettledAt),
 	}
 	if record.Status == pix.NotFound || record.Status == "" { // Our word for a 404, which a body must not be able to say.
 		record.Status += "?"

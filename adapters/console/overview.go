@@ -65,7 +65,10 @@ func (c *console) overview(r *http.Request) (page, error) {
 }
 
 func stuck(now time.Time, limit int) ports.Query {
-	return ports.Query{Kinds: moneyKinds, Active: true, Listed: true, Created: ports.Period{To: now.Add(-stuckAfter)}, Limit: limit}
+	return ports.Query{
+		Kinds: moneyKinds, Statuses: []operation.Status{operation.Pending, operation.Processing}, Active: true, Listed: true,
+		Created: ports.Period{To: now.Add(-stuckAfter)}, Limit: limit,
+	}
 }
 
 func totals(volumes []ports.Volume) []total {

@@ -2,6 +2,7 @@
 package cashin
 
 import (
+	"cmp"
 	"time"
 
 	"devolve/domain/call"
@@ -71,6 +72,8 @@ type State struct {
 	FrozenBy []operation.ID `json:"frozenBy,omitempty"`
 	// Block is the MED block on this Pix's own money.
 	Block operation.ID `json:"block,omitzero"`
+	// ClaimsWait says that a case came before the credit, and blocks the money when that lands.
+	ClaimsWait bool `json:"claimsWait,omitzero"`
 }
 
 // Internal reports whether the payer is our customer too.
@@ -212,7 +215,7 @@ func (c *CashIn) Plan(recipient Recipient, fee Fee) {
 	if !s.Payment.IsReturn() {
 		s.Legs = s.Legs.Shift(recipient.Alias, fee.Alias, fee.On(s.Payment.Amount))
 	}
-	s.Credit = ledger.Movement{Key: ledger.Key(s.ID), From: ledger.One(ledger.External, s.Payment.Amount), To: s.Legs}
+	s.Credit = ledger.Movement{Key: cmp.Or(s.Credit.Key, ledger.Key(s.ID)), From: ledger.One(ledger.External, s.Payment.Amount), To: s.Legs}
 	s.Touch()
 }
 

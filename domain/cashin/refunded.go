@@ -80,6 +80,12 @@ func (c *CashIn) Thaw(by operation.ID, now time.Time) {
 	c.s.Record(now, "refunds allowed again", string(by))
 }
 
+// AwaitClaims notes a case against a Pix that has not been credited yet.
+func (c *CashIn) AwaitClaims(now time.Time) {
+	c.s.ClaimsWait = true
+	c.s.Record(now, "contested before its credit", "")
+}
+
 // Contest notes the block that holds this Pix's disputed money.
 func (c *CashIn) Contest(block operation.ID, now time.Time) {
 	c.s.Block = block

@@ -115,6 +115,11 @@ func (m *Movement) recordConflict(now time.Time) {
 
 func (m *Movement) matches(t Transaction) bool { return t.Key == m.Key && t.Amount == m.From.Total() }
 
+// CouldBe reports whether a transaction that an operator names fits the movement. A lost record has lost its key too.
+func (m Movement) CouldBe(t Transaction) bool {
+	return (t.Key == m.Key || t.Key == "") && t.Debits.Equal(m.From) && (t.Status == Held) == m.Hold && t.Status != Cancelled
+}
+
 // Confirm records that the movement is in the ledger.
 func (m *Movement) Confirm(id TransactionID) {
 	m.Renew()

@@ -30,16 +30,9 @@ const BlockChanged operation.Event = "block changed"
 
 // Claim is one case's demand on a block.
 type Claim struct {
-	Case operation.ID `json:"case"`
-	// Amount falls as the Pix is refunded.
-	Amount    pix.Amount `json:"amount"`
-	ExpiresAt time.Time  `json:"expiresAt"`
-}
-
-// Reservation is a refund in flight.
-type Reservation struct {
-	FromBlock pix.Amount `json:"fromBlock"`
-	Total     pix.Amount `json:"total"`
+	Case      operation.ID `json:"case"`
+	Amount    pix.Amount   `json:"amount"`
+	ExpiresAt time.Time    `json:"expiresAt"`
 }
 
 // BlockState is all that is stored of a block.
@@ -61,6 +54,8 @@ type BlockState struct {
 	// Reserved is by refund, and Expected by the cash-in that is bringing it.
 	Reserved map[operation.ID]Reservation `json:"reserved"`
 	Expected map[operation.ID]pix.Amount  `json:"expected"`
+	// Prepaid has the FR01 and BE08 refunds that no request has counted yet. They lower what the claims ask for.
+	Prepaid map[operation.ID]pix.Amount `json:"prepaid"`
 
 	Moving  ledger.Movement   `json:"moving,omitzero"`
 	Moved   []ledger.Movement `json:"moved,omitempty"`
@@ -86,7 +81,10 @@ func (s BlockState) wanted() (wanted pix.Amount) {
 		wanted += claim.Amount
 	}
 	for _, r := range s.Reserved {
-		wanted -= r.Total
+		wanted -= r.Meets
+	}
+	for _, amount := range s.Prepaid {
+		wanted -= amount
 	}
 	return max(0, min(wanted, s.Unrefunded))
 }
@@ -133,7 +131,7 @@ func NewBlock(id operation.ID, original *cashin.CashIn, pool ledger.Alias, now t
 	return &Block{BlockState{
 		Head: operation.NewHead(id, operation.Block, now), CashIn: s.ID, EndToEnd: s.Payment.ID,
 		Account: s.Recipient.Account, Customer: s.Recipient.Alias, Pool: pool, Unrefunded: s.Unrefunded(),
-		Reserved: map[operation.ID]Reservation{}, Expected: map[operation.ID]pix.Amount{},
+		Reserved: map[operation.ID]Reservation{}, Expected: map[operation.ID]pix.Amount{}, Prepaid: map[operation.ID]pix.Amount{},
 	}}
 }
 
@@ -296,36 +294,6 @@ func (b *Block) CreditEnded(cashIn operation.ID, credited bool, now time.Time) {
 	}
 	b.s.Blocked += amount
 	b.changed(now, "%s blocked from an incoming Pix", amount)
-}
-
-// Reserve implements refund.Block. It waits for money in motion, which neither account could pay with.
-func (b *Block) Reserve(refund operation.ID, customerPart, total pix.Amount, now time.Time) (ledger.Leg, error) {
-	if b.s.Moving.Unsettled() {
-		return ledger.Leg{}, operation.ErrBusy
-	}
-	part := min(customerPart, b.s.Free())
-	b.s.Reserved[refund] = Reservation{FromBlock: part, Total: total}
-	b.s.Unrefunded -= total
-	b.changed(now, "%s reserved for a refund", part)
-	return ledger.Leg{Alias: b.s.Pool, Amount: part}, nil
-}
-
-// RefundEnded settles what Reserve took, once the ledger agrees.
-func (b *Block) RefundEnded(refund operation.ID, paid bool, now time.Time) {
-	reservation := b.s.Reserved[refund]
-	delete(b.s.Reserved, refund)
-	if !paid {
-		b.changed(now, "%s back from a failed refund", reservation.FromBlock)
-		return
-	}
-	b.s.Refunded += reservation.FromBlock
-	b.s.Claims = slices.Clone(b.s.Claims)
-	for i := range b.s.Claims {
-		met := min(b.s.Claims[i].Amount, reservation.Total)
-		b.s.Claims[i].Amount -= met
-		reservation.Total -= met
-	}
-	b.changed(now, "%s refunded", reservation.FromBlock)
 }
 
 // Decide implements operation.Decider.

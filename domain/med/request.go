@@ -217,6 +217,9 @@ func (r *Request) Accept(acceptance Acceptance, now time.Time) {
 
 // RefundSettled takes the news that a counted refund has completed.
 func (r *Request) RefundSettled(refund operation.ID, now time.Time) {
+	if r.s.Finished() {
+		return
+	}
 	r.s.Repayments = slices.Clone(r.s.Repayments)
 	for i := range r.s.Repayments {
 		r.s.Repayments[i].Settled = r.s.Repayments[i].Settled || r.s.Repayments[i].Refund == refund
@@ -295,7 +298,10 @@ func (r *Request) Hear(n Notice, now time.Time) {
 			s.Acceptance = nil
 			s.Raise(now, operation.ProviderContradicts, "the request was cancelled while its refund was on its way")
 		}
-	case n.Status == Closed && !s.Contested():
+	case (n.Status == Closed || n.Ended) && s.Contested():
+		s.ActAt = time.Time{} // Nothing is refunded by default for a case that may be over.
+		s.Raise(now, operation.ProviderContradicts, "BTG says that the request is over, and we have not closed it")
+	case n.Status == Closed:
 		if n.Outcome.ReturnID == "" || n.Outcome.ReturnID == s.Outcome.ReturnID {
 			n.Outcome.Refund, n.Outcome.ReturnID = s.Outcome.Refund, s.Outcome.ReturnID
 		}

@@ -52,6 +52,7 @@ func (r Resolution) Settle(m *ledger.Movement) error {
 	switch {
 	case r.Decision == NotApplied:
 		m.Renew()
+		m.Key += "-again" // Midaz may have taken the old key without moving anything.
 	case m.Hold && r.Transaction == "":
 		return fault.New(fault.MissingField, "is required: a hold cannot be committed or released without it").On("transaction")
 	default:

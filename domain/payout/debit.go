@@ -29,9 +29,12 @@ func (p *Payout) Movements() []ledger.Movement {
 
 // Posted implements operation.Poster.
 func (p *Payout) Posted(result call.Result[ledger.Transaction], now time.Time) {
+	if !p.s.Leased(now.Add(time.Second)) { // From the lease's end, a repeat of the request is told PENDING.
+		p.StopWaiting()
+	}
 	p.s.Track(p.posting(), result, now)
 	p.afterPosting(now)
-	p.s.Tentative = false
+	p.StopWaiting()
 }
 
 func (p *Payout) afterPosting(now time.Time) {
@@ -85,7 +88,7 @@ func (p *Payout) Credited(now time.Time) {
 // NotCredited puts back each debited leg of an intra-PSP payout. Midaz's own revert can pay twice, so it is not used.
 func (p *Payout) NotCredited(code fault.Code, now time.Time) {
 	p.decide(Unpaid, Cause(code), now)
-	p.s.Revert = ledger.Movement{Key: p.s.Debit.Key + "-revert", From: p.s.Debit.To, To: p.s.Debit.From}
+	p.s.Revert = ledger.Movement{Key: ledger.Key(p.s.ID) + "-revert", From: p.s.Debit.To, To: p.s.Debit.From}
 }
 
 // Renew lets an operator's retry try a refused revert again.

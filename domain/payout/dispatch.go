@@ -34,6 +34,8 @@ type Dispatch struct {
 	PollAt     time.Time        `json:"pollAt,omitzero"`
 	Status     pix.RecordStatus `json:"status,omitzero"`
 	ProviderID string           `json:"providerId,omitzero"`
+	// Watching says that we ask again after a forced release, in case a send was still on its way.
+	Watching bool `json:"watching,omitzero"`
 	// Contradicted keeps duplicates of a contrary verdict from raising attention anew.
 	Contradicted bool `json:"contradicted,omitzero"`
 }
@@ -93,13 +95,12 @@ func (p *Payout) Polled(record pix.Record, now time.Time) {
 		}
 		p.s.Raise(now, operation.ProviderHasNoRecord, "BTG does not know "+string(p.s.Payment.ID)+", and it will not be sent again")
 	}
-	if p.s.Verdict != "" {
-		return
-	}
-	if !d.PollAt.After(now) {
+
+	if !d.PollAt.After(now) { // An operator may have asked early.
 		d.pollAfter(webhookPatience/2, now)
+		d.Watching = d.Watching && (record.Status == pix.Initiated || record.Status == pix.Processing)
 	}
-	if !d.Missing && now.Sub(p.s.CreatedAt) >= verdictPatience {
+	if p.s.Verdict == "" && !d.Missing && now.Sub(p.s.CreatedAt) >= verdictPatience {
 		p.s.Raise(now, operation.ProviderSilent, "BTG still says "+string(d.Status))
 	}
 }

@@ -83,6 +83,9 @@ type State struct {
 	Balanced bool            `json:"balanced,omitzero"`
 }
 
+// Arrived reports whether the other side has the money, even if BTG said so only after we had failed the payout.
+func (s State) Arrived() bool { return s.Verdict == Paid || s.Dispatch.Contradicted }
+
 // Payout is embedded by the aggregates that pay out.
 type Payout struct{ s State }
 
@@ -133,6 +136,8 @@ func (p *Payout) Summary() operation.Summary {
 func (p *Payout) Next(now time.Time) operation.Plan {
 	s := &p.s
 	switch {
+	case s.Balanced && s.Dispatch.Watching:
+		return operation.Plan{Step: Poll, At: s.Dispatch.PollAt}
 	case s.Balanced:
 		return operation.Plan{}
 	case !s.Vetted:
@@ -164,6 +169,14 @@ func (p *Payout) Begin(step operation.Step, now time.Time) {
 // Await notes that the accounts passed their checks and that a client is waiting for the debit.
 func (p *Payout) Await() { p.s.Vetted, p.s.Tentative = true, true }
 
+// StopWaiting notes that the client is told of the payout as it stands, so a later refusal is a failure that it hears of.
+func (p *Payout) StopWaiting() {
+	if p.s.Tentative && p.s.Status != Refused {
+		p.s.Tentative = false
+		p.s.Touch()
+	}
+}
+
 // Checked takes the result of the Vet step.
 func (p *Payout) Checked(refusal *fault.Error, now time.Time) {
 	switch {
@@ -181,6 +194,9 @@ func (p *Payout) Decide(r operation.Resolution, now time.Time) error {
 	case r.Reason == operation.PostingUnknown:
 		if err := r.Settle(p.posting()); err != nil {
 			return err
+		}
+		if p.s.Verdict == Unpaid && p.s.Debit.Unsettled() { // It was released meanwhile, so it is not posted after all.
+			p.s.Debit.Stage = ledger.Refused
 		}
 		p.afterPosting(now)
 	case r.Reason == operation.HoldUnknown && r.Decision == operation.Applied:

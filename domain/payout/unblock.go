@@ -22,8 +22,8 @@ func (p *Payout) CheckUnblock(now time.Time) error {
 }
 
 // ForceRelease fails a payout that BTG says it does not have, and stops all resends.
-// sendsSeen is the number of sends when BTG was asked: its answer says nothing of a later one.
-func (p *Payout) ForceRelease(sendsSeen int, now time.Time) error {
+// asked is the dispatch as it was when BTG was asked: its answer says nothing of a later send, or a later webhook.
+func (p *Payout) ForceRelease(asked Dispatch, now time.Time) error {
 	s := &p.s
 	if s.Verdict != "" {
 		return nil
@@ -31,15 +31,16 @@ func (p *Payout) ForceRelease(sendsSeen int, now time.Time) error {
 	if err := p.CheckUnblock(now); err != nil {
 		return err
 	}
-	if s.Dispatch.Sends != sendsSeen {
+	if d := s.Dispatch; d.Sends != asked.Sends || d.Final != asked.Final || d.Status != asked.Status {
 		return operation.ErrBusy
 	}
-	s.Tentative = false
+	p.StopWaiting()
 	p.decide(Unpaid, ForcedRelease, now)
 	if s.Debit.Unsettled() && !s.Debit.Doubt.Exists() {
 		p.refuse("", now)
 		return nil
 	}
+	s.Dispatch.Watching, s.Dispatch.PollAt = s.Dispatch.Sends > 0, now.Add(2*webhookPatience)
 	p.finish(now)
 	s.Raise(now, operation.ReleasePending, "the hold has yet to be released in Midaz")
 	return nil

@@ -31,7 +31,9 @@ type Expectation struct {
 	// Payment is zero when BTG should know nothing of the operation.
 	Payment pix.Payment
 	// Status is what BTG should say, and is empty while we are waiting to hear.
-	Status   pix.RecordStatus
+	Status pix.RecordStatus
+	// Unpaid allows BTG any status but confirmed.
+	Unpaid   bool
 	IsReport bool
 	Finished bool
 }
@@ -50,6 +52,9 @@ func Expect(op operation.Operation) Expectation {
 		e.Finished = s.Status != operation.Processing && s.Status != cashin.Approved
 		if !s.Internal() && !s.SettledAt.IsZero() {
 			e.Payment, e.Status = s.Payment, pix.Confirmed
+		}
+		if s.Status == cashin.Abandoned {
+			e.Payment, e.Unpaid = s.Payment, true
 		}
 	case *report.Report:
 		s := op.State()
@@ -111,6 +116,8 @@ func (e Expectation) AtProvider(record pix.Record) string {
 		return fmt.Sprintf("BTG does not have %s", e.Payment.ID)
 	case !e.IsReport && !record.Describes(e.Payment):
 		return fmt.Sprintf("BTG has %s, and we have %s", record, e.Payment.Amount)
+	case e.Unpaid && record.Status == pix.Confirmed:
+		return fmt.Sprintf("BTG has settled %s, which we did not credit", e.Payment.ID)
 	case e.Status != "" && record.Status != e.Status:
 		return fmt.Sprintf("BTG says %s, and should say %s", record.Status, e.Status)
 	}

@@ -40,8 +40,8 @@ type Refund struct {
 
 // Block is the MED block of a Pix, which pays the customer's part of any refund first.
 type Block interface {
-	// Reserve gives up to customerPart of the blocked money to a refund of that total.
-	Reserve(refund operation.ID, customerPart, total pix.Amount, now time.Time) (ledger.Leg, error)
+	// Reserve gives the refund as much of the customer's part as is blocked.
+	Reserve(refund operation.ID, payers ledger.Legs, reason pix.Reason, now time.Time) (ledger.Leg, error)
 }
 
 // Draft is a request with the names that the refund will go by.
@@ -62,7 +62,7 @@ func New(draft Draft, original *cashin.CashIn, windowDays int, now time.Time) (*
 	payers := draft.Payers(received)
 	from, customer := payers, received.Recipient.Alias
 	if draft.Block != nil {
-		blocked, err := draft.Block.Reserve(draft.ID, payers.Of(customer), draft.Amount, now)
+		blocked, err := draft.Block.Reserve(draft.ID, payers, draft.Reason, now)
 		if err != nil {
 			return nil, err
 		}

@@ -12,6 +12,8 @@ const (
 	Down Fault = "down"
 	// Refuse answers 400 and does nothing. Like any refusal of Midaz's, it comes after the key is looked up.
 	Refuse Fault = "refuse"
+	// Fail answers 500, and does nothing.
+	Fail Fault = "fail"
 	// LoseAnswer does everything, and answers 500.
 	LoseAnswer Fault = "loseAnswer"
 	// HalfApply moves the balances, fails to write the record, and answers 500.
@@ -54,6 +56,8 @@ func (s *Simulator) misbehave(call Call, do func(Fault) answer) answer {
 		panic(http.ErrAbortHandler)
 	case LoseAnswer:
 		do(None)
+		fallthrough
+	case Fail:
 		return unhandled(http.StatusInternalServerError)
 	default:
 		return do(fault)

@@ -1,6 +1,7 @@
 package midazsim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -71,10 +72,10 @@ func (b *Book) SetState(id string, state State) error {
 }
 
 // Adjust books money into the account from outside, or out of it if the amount is negative.
-func (b *Book) Adjust(id string, amount decimal.Decimal) error {
+func (b *Book) Adjust(idOrAlias string, amount decimal.Decimal) error {
 	b.sim.mu.Lock()
 	defer b.sim.mu.Unlock()
-	a := b.byID[id]
+	a := cmp.Or(b.byID[idOrAlias], b.byAlias[idOrAlias])
 	if a == nil {
 		return ErrNoAccount
 	}

@@ -100,6 +100,7 @@ func check(t *testing.T, s *stage.Stage, w *witness, accounts []sandbox.Account)
 	}
 	for _, entry := range s.Book.Entries() {
 		if key, ours := entry.Metadata["devolveKey"].(string); ours {
+			key = strings.ReplaceAll(key, "-again", "") // An operator's second try is the same movement.
 			a.entries[ledger.Key(key)] = append(a.entries[ledger.Key(key)], entry)
 		}
 	}
@@ -191,6 +192,7 @@ func (a *audit) theBooksAgree() {
 	for _, op := range a.ops {
 		if poster, ok := op.(operation.Poster); ok {
 			for _, m := range poster.Movements() {
+				m.Key = ledger.Key(strings.ReplaceAll(string(m.Key), "-again", ""))
 				accounted[m.Key] = m.Stage == ledger.Made || flagged(op)
 				if entries := a.entries[m.Key]; m.Stage == ledger.Made && (len(entries) == 0 || total(entries[0].From) != m.From.Total()) {
 					a.broken(4, "the ledger does not have movement %s of %s", m.Key, m.From.Total())
@@ -207,7 +209,8 @@ func (a *audit) theBooksAgree() {
 		}
 	}
 	for _, s := range a.payouts() {
-		if len(s.Flags) == 0 && !s.FinishedAt.IsZero() {
+		// One that BTG paid after its release has asked for attention, and was then booked by hand.
+		if len(s.Flags) == 0 && !s.FinishedAt.IsZero() && !s.Dispatch.Contradicted {
 			a.payoutAgrees(s)
 		}
 	}
@@ -309,7 +312,7 @@ func (a *audit) nothingIsLeft() {
 		if request, ok := op.(*med.Request); ok && request.State().Contested() {
 			s, moved := request.State(), pix.Amount(0)
 			for _, repayment := range s.Repayments {
-				if paid := a.byID[repayment.Refund].(*refund.Refund).Progress(); a.left(paid) {
+				if paid := a.byID[repayment.Refund].(*refund.Refund).Progress(); a.left(paid) || a.messages[string(paid.Payment.ID)].Status == "CONFIRMED" {
 					moved += paid.Payment.Amount
 				}
 			}

@@ -1,11 +1,15 @@
 package chaos
 
 import (
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
 
+	"devolve/adapters/sandbox"
 	"devolve/adapters/sandbox/midazsim"
+	"devolve/application"
 	"devolve/domain/access"
 	"devolve/domain/ledger"
+	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/ports"
 )
@@ -30,6 +34,16 @@ func (r *run) operate() {
 	}
 }
 
+func (r *run) bookEarmarkByHand(paid operation.Operation) {
+	blocks, err := r.App.Search(r.ctx, ports.Query{Kinds: []operation.Kind{operation.Block}, EndToEnd: paid.Summary().EndToEnd})
+	require.NoError(r.t, err)
+	for _, block := range blocks {
+		if earmarked := block.(*med.Block).State().Reserved[paid.Head().ID].FromBlock; earmarked > 0 {
+			require.NoError(r.t, r.Book.Adjust(sandbox.BlockAlias, decimal.New(-int64(earmarked), -2)))
+		}
+	}
+}
+
 func (r *run) dealWith(op operation.Operation, reason operation.Reason, books map[ledger.Key]midazsim.Entry) (err error) {
 	id, resolution := op.Head().ID, operation.Resolution{Reason: reason, Decision: operation.NotApplied, Note: "checked"}
 	switch reason {
@@ -39,6 +53,12 @@ func (r *run) dealWith(op operation.Operation, reason operation.Reason, books ma
 			resolution.Decision, resolution.Transaction = operation.Applied, ledger.TransactionID(entry.ID)
 		}
 		return r.App.ResolveAttention(r.ctx, id, resolution)
+	case operation.PaidAfterRelease:
+		if op.(application.Payer).Outgoing().Progress().Balanced {
+			r.bookEarmarkByHand(op)
+			resolution.Decision = operation.Noted
+			return r.App.ResolveAttention(r.ctx, id, resolution)
+		}
 	case operation.BlockOverdue:
 		resolution.Decision = operation.Unblocked
 		return r.App.ResolveAttention(r.ctx, id, resolution)

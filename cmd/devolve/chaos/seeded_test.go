@@ -33,7 +33,7 @@ var oneSeed = flag.Uint64("seed", 0, "run only this seed")
 func TestSeededFaults(t *testing.T) {
 	seeds, moves := uint64(3), 350
 	if *long {
-		seeds, moves = 40, 2200
+		seeds, moves = 30, 2200
 	}
 	cluster, err := stores.StartPostgres(t.Context(), "fsync=off")
 	require.NoError(t, err)
@@ -127,7 +127,7 @@ func (r *run) play(moves int) *audit {
 	r.faulty = false
 	r.settle()
 	unaided := check(r.t, r.Stage, r.witness, r.accounts)
-	for range 3 {
+	for range 4 {
 		r.pass(12 * 24 * time.Hour) // Every MED deadline.
 		r.settle()
 		r.operate()

@@ -165,3 +165,13 @@ func TestFees(t *testing.T) {
 	w.api.expect(204, del, path, nil)
 	assert.Equal(t, "0.10", feeOn("100.00"))
 }
+
+func TestAPixWhoseConfirmationNeverComesIsCreditedAllTheSame(t *testing.T) {
+	w := newWorld(t)
+	c := w.customer(nil)
+	id, approval := c.offer(btgsim.Incoming{Amount: 5_00})
+	w.tell(approval)
+	w.BTG.Conclude(id, true)
+	w.advance("3m")
+	c.holds("5.00", "0.00")
+}

@@ -154,6 +154,8 @@ func TestAHalfAppliedCreateIsNeverSentAfterItsKey(t *testing.T) {
 
 	finding := url.Values{"reason": {"LEDGER_POSTING_UNKNOWN"}, "decision": {"applied"}, "note": {"the hold is in the balance"}}
 	assert.Contains(t, w.act(r.id, "resolve", finding).Raw, "Transaction is required")
+	finding.Set("transaction", w.Book.Entries()[0].ID)
+	assert.Contains(t, w.act(r.id, "resolve", finding).Raw, "Transaction is not in Midaz with")
 	finding.Set("transaction", w.Book.Entries()[1].ID)
 	w.mustAct(r.id, "resolve", finding)
 	r.becomes("COMPLETED")

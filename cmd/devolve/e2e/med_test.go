@@ -382,3 +382,82 @@ func TestACaseBetweenOurOwnCustomers(t *testing.T) {
 	_, err := w.BTG.Case(report.id)
 	assert.Error(t, err, "BTG hears nothing of the case")
 }
+
+func TestPayingOneCaseKeepsAnothersMoneyBlocked(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).receive("1000.00")
+	first := p.reported(body{"amount": "300.00"})
+	p.reported(body{"amount": "300.00"})
+	request := p.demanded("fraud", body{"amount": "300.00"})
+	p.refundFor("FR01", body{"amount": "100.00"}).becomes("COMPLETED")
+	w.idle()
+	w.blocks("500.00")
+	request.move("closed", accepted)
+	request.becomes("closed")
+	p.refund("50.00").becomes("COMPLETED") // The customer's own refund meets no claim.
+	w.idle()
+	w.blocks("300.00")
+	has(t, w.api.ok(get, first.path(), nil), "blocked_amount", "300")
+}
+
+func TestACustomersRefundInFlightCannotDefeatARequest(t *testing.T) {
+	w := newWorld(t)
+	p := w.pixOf100()
+	p.reported(nil)
+	request := p.demanded("fraud", nil)
+	decoy := p.stuckRefund("100.00")
+	w.advance("23h1m")
+	w.fails(request.id)
+	w.resolve(decoy.returnID, body{"status": "ERROR"})
+	has(t, request.becomes("closed"), "analysis_result", "totally_accepted")
+	p.holds("0.00", "0.00")
+}
+
+func TestARefundPaidAfterItsReleaseIsNeitherGivenBackNorRepeated(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	p := w.customer(nil).receive("1000.00")
+	p.reported(body{"amount": "300.00"})
+	request := p.demanded("fraud", body{"amount": "300.00"})
+	w.btg("lose")
+	r := p.refundFor("FR01", body{"amount": "300.00"})
+	w.fails(r.id)
+	r.unblock(optIn)
+	w.btg("confirm")
+	w.resolve(r.returnID, body{"status": "CONFIRMED"})
+	w.advance("25h")
+	has(t, request.becomes("closed"), "analysis_result", "totally_accepted", "refund_transfer_key", r.id)
+	w.idle()
+	w.blocks("300.00")
+
+	w.control.ok(post, "/accounts/"+sandbox.BlockAlias+"/spend", body{"amount": "300.00"})
+	w.mustAct(r.id, "resolve", url.Values{"reason": {"CONFIRMED_AFTER_RELEASE"}, "decision": {"noted"}, "note": {"booked from the block"}})
+	w.idle()
+	p.holds("700.00", "0.00")
+	p.btgHas("pacs.004 300.00 FR01 CONFIRMED")
+}
+
+func TestNothingIsRefundedForACaseThatIsOver(t *testing.T) {
+	w := newWorld(t)
+	p := w.pixOf100()
+	report, request := p.reported(nil), p.demanded("fraud", nil)
+	report.otherSideSays("cancelled")
+	request.becomes("cancelled")
+	closedElsewhere := p.demanded("operational_flaw", nil)
+	closedElsewhere.otherSideSays("rejected")
+	w.asksAttention(closedElsewhere.id, operation.ProviderContradicts)
+	w.advance("25h")
+	w.idle()
+	p.holds("100.00", "0.00")
+}
+
+func TestAReportThatComesBeforeTheCreditBlocksItWhenItLands(t *testing.T) {
+	w := newWorld(t)
+	c := w.customer(nil)
+	w.midaz(body{"fault": "refuse"})
+	credit := w.control.ok(post, "/cashins", body{"accountId": c.id, "amount": "100.00"})
+	report := transfer{c, credit.Text("transferId"), credit.Text("endToEndId")}.reported(nil)
+	report.becomes("acknowledged")
+	w.midaz(body{"fault": "none"})
+	w.blocks("100.00")
+}

@@ -59,7 +59,8 @@ func TestAForcedReleaseStopsResendsAndDistrustsALateConfirmation(t *testing.T) {
 	w.asksAttention(r.id)
 	w.announced(r.id, "refund.failed")
 
-	w.resolve(r.returnID, body{"status": "CONFIRMED"})
+	w.resolve(r.returnID, body{"status": "CONFIRMED", "notify": false})
+	w.advance("2m")
 	w.asksAttention(r.id, operation.PaidAfterRelease)
 	r.becomes("FAILED")
 	refused(t, p.tryRefund("MD06", body{"amount": "1.00"}), 422, "TRANSFER_NOT_REFUNDABLE")

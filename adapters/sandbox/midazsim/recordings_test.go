@@ -1,0 +1,147 @@
+package midazsim
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
+)
+
+type exchange struct {
+	Name    string
+	Request struct {
+		Method, Path string
+		Headers      map[string]string
+		Body         json.RawMessage
+	}
+	Response struct {
+		Status int
+		Body   json.RawMessage
+	}
+}
+
+// clientRoutes are those that the Midaz adapter calls. Other exchanges are replayed only for their effect.
+var clientRoutes = regexp.MustCompile(`^(GET .*/accounts/[^?]+$|POST .*/transactions/(json|.*/commit|.*/cancel)$|GET .*/transactions(/[^/]+$|\?metadata)|GET /v1/aliases|GET /v1/holders/[^/]+$)`)
+
+// unlike names each exchange on those routes that the simulator does not reproduce, and why.
+var unlike = map[string]string{
+	"list by metadata, next page":                                       "its cursor is Midaz's own, and the client never pages",
+	"list with two metadata filters that no transaction meets together": "which filter applies varies by request",
+	"concurrent commit":                                                 "it lost a race that a replay in order cannot have",
+	"concurrent same key 1":                                             "likewise",
+	"concurrent same key 2":                                             "likewise",
+	"concurrent same key 4":                                             "likewise",
+	"after outage: get the half-written transaction (id taken from the database)": "no answer ever gave its id",
+	"async: list by metadata at once":                                             "the simulator writes synchronously",
+}
+
+// prepare puts the simulator in the state that Midaz was in for the exchange.
+func prepare(s *Simulator, now *time.Time, name string) {
+	s.Behave(Behaviour{SearchDown: strings.HasPrefix(name, "metadata store down")})
+	switch name {
+	case "metadata store down: cash-in", "database write fails: commit A", "database write fails: commit B":
+		s.Behave(Behaviour{Fault: HalfApply})
+	case "metadata store down: commit":
+		s.Behave(Behaviour{Fault: Fail})
+	case "X-TTL 2, after expiry":
+		*now = now.Add(3 * time.Second)
+	case "after outage: same key once its TTL has passed", "300 s after failed commit: get A":
+		*now = now.Add(301 * time.Second)
+	case "concurrent revert, own key 2": // Both reverts paid.
+		for _, book := range s.books {
+			for _, t := range book.inOrder {
+				t.reverted = false
+			}
+		}
+	}
+}
+
+var uuids = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
+
+func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
+	dir := os.Getenv("REFERENCE_DIR")
+	if dir == "" {
+		t.Skip("REFERENCE_DIR is not set, so the simulator is not checked against recordings of Midaz")
+	}
+	document, err := os.ReadFile(filepath.Join(dir, "midaz-exchanges.json"))
+	require.NoError(t, err)
+	var exchanges []exchange
+	require.NoError(t, json.Unmarshal(document, &exchanges))
+
+	now := gjson.GetBytes(exchanges[1].Response.Body, "requestDate").Time()
+	s, ours, compared := New(func() time.Time { return now }, ""), map[string]string{}, 0
+	translate := func(text string) string {
+		return uuids.ReplaceAllStringFunc(text, func(id string) string { return cmp.Or(ours[id], id) })
+	}
+	for _, e := range exchanges {
+		if unlike[e.Name] != "" {
+			continue
+		}
+		prepare(s, &now, e.Name)
+		body := []byte(translate(string(e.Request.Body)))
+		if text := gjson.ParseBytes(body); text.Type == gjson.String { // A body that was not JSON.
+			body = []byte(text.String())
+		}
+		request, answer := httptest.NewRequest(e.Request.Method, translate(e.Request.Path), bytes.NewReader(body)), httptest.NewRecorder()
+		for name, value := range e.Request.Headers {
+			request.Header.Set(name, translate(value))
+		}
+		s.ServeHTTP(answer, request)
+
+		real, simulated := gjson.ParseBytes(e.Response.Body), gjson.ParseBytes(answer.Body.Bytes())
+		for _, path := range []string{"id", "items.0.id"} {
+			if id := real.Get(path).String(); ours[id] == "" && !strings.Contains(e.Request.Path, "?") {
+				ours[id] = simulated.Get(path).String()
+			}
+		}
+		if route := e.Request.Method + " " + e.Request.Path; clientRoutes.MatchString(route) {
+			compared++
+			assert.Equal(t, translate(fmt.Sprint(e.Response.Status, fieldsRead(real, e.Name))), fmt.Sprint(answer.Code, fieldsRead(simulated, e.Name)), e.Name)
+		}
+	}
+	assert.Greater(t, compared, 270)
+	t.Logf("%d of %d exchanges are on the client's routes and were compared; %d more are named as unlike", compared, len(exchanges), len(unlike))
+}
+
+// fieldsRead picks out what the Midaz adapter reads.
+func fieldsRead(body gjson.Result, name string) (fields []string) {
+	if items := body.Get("items"); items.Exists() {
+		fields = append(fields, "items", items.Type.String())
+		for _, item := range items.Array() {
+			fields = append(fields, fieldsRead(item, name)...)
+		}
+		return fields
+	}
+	for _, path := range strings.Fields(`code id parentTransactionId status.code amount metadata.opId blocked key available onHold allowSending allowReceiving
+		holderId document bankingDetails.branch bankingDetails.account bankingDetails.type bankingDetails.closingDate`) {
+		if value := body.Get(path); value.Exists() && value.Type != gjson.Null {
+			fields = append(fields, path+"="+value.Raw)
+		}
+	}
+	for present, path := range map[string]string{"blocked": "alias", "bankingDetails": "accountId", "externalId": "name"} {
+		if body.Get(present).Exists() {
+			fields = append(fields, path+"="+body.Get(path).Raw)
+		}
+	}
+	operations := body.Get("operations").Array()
+	fields = append(fields, fmt.Sprint(len(operations), " operations"))
+	for _, o := range operations {
+		if name != "get twelve operations" { // Which ten of the twelve is not defined.
+			fields = append(fields, o.Get("type").String()+" "+o.Get("accountAlias").String()+" "+o.Get("amount.value").Raw)
+		}
+	}
+	slices.Sort(fields)
+	return fields
+}
