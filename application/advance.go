@@ -112,9 +112,11 @@ func (a *App) step(
 }
 
 func (a *App) perform(ctx context.Context, op operation.Operation) effect {
-	ctx, cancel := context.WithTimeout(ctx, a.policy.StepTimeout)
+	// The time runs from the claim, however long that took to save.
+	lease := op.Head().Lease
+	ctx, cancel := context.WithTimeout(ctx, lease.Until.Sub(a.Now())-(a.policy.Lease()-a.policy.StepTimeout))
 	defer cancel()
-	step := op.Head().Lease.Step
+	step := lease.Step
 	if step == operation.Post {
 		return a.postMovement(ctx, op.(operation.Poster))
 	}

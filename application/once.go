@@ -53,14 +53,13 @@ func once[T, Request any](
 		return answer, fmt.Errorf("fingerprint request: %w", err)
 	}
 	fingerprint := sha256.Sum256(encoded)
-	r := &receipt[T]{ports.Receipt{
-		ReceiptKey:  ports.ReceiptKey{Scope: idem.scope, Key: idem.Key},
-		Fingerprint: fingerprint[:], ExpiresAt: a.Now().Add(idem.TTL),
-	}}
+	r := &receipt[T]{ports.Receipt{ReceiptKey: ports.ReceiptKey{Scope: idem.scope, Key: idem.Key}, Fingerprint: fingerprint[:]}}
 	err = a.patiently(ctx, func() error {
 		if answer, err = r.replay(ctx, a); !errors.Is(err, ports.ErrNotFound) {
 			return err
 		}
+		now := a.Now()
+		r.ClaimedAt, r.ExpiresAt = now, now.Add(idem.TTL)
 		value, err := create(r)
 		if answer.Value = value; fault.From(err) == nil && !errors.Is(err, ports.ErrReceiptTaken) {
 			return err
@@ -115,7 +114,8 @@ func (r *receipt[T]) amend(u *unit, answer T) (err error) {
 
 func (r *receipt[T]) free(u *unit) {
 	if r != nil {
-		u.change.Free = &r.Receipt
+		u.change.Amend = new(r.Receipt)
+		u.change.Amend.ExpiresAt = time.Unix(0, 0).UTC()
 	}
 }
 

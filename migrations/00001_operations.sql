@@ -41,17 +41,6 @@ CREATE INDEX operations_flagged ON operations (created_at) WHERE attention IS NO
 -- Clients' own names for things. A refund without one goes by its compact id, which the primary key finds.
 CREATE INDEX operations_reference ON operations (reference) WHERE reference <> replace(id::text, '-', '');
 
--- next_version makes a save of a stale row fail, and with it the whole statement.
--- +goose StatementBegin
-CREATE FUNCTION next_version(stored integer, expected integer) RETURNS integer LANGUAGE plpgsql AS $$
-BEGIN
-    IF stored <> expected THEN
-        RAISE EXCEPTION 'operation was saved by someone else' USING ERRCODE = 'serialization_failure';
-    END IF;
-    RETURN stored + 1;
-END $$;
--- +goose StatementEnd
-
 -- One row for each save that recorded something.
 CREATE TABLE history (
     operation_id uuid NOT NULL,
@@ -144,6 +133,7 @@ CREATE TABLE receipts (
     key           text COLLATE "C",
     fingerprint   bytea NOT NULL,
     answer        json NOT NULL,
+    claimed_at    timestamptz NOT NULL,
     pending_until timestamptz,
     expires_at    timestamptz NOT NULL,
     PRIMARY KEY (scope, key)

@@ -58,10 +58,10 @@ type Change struct {
 	At         time.Time
 	Actor      string
 	Operations []operation.Operation
-	// Claim takes an idempotency key, Amend rewrites its answer, and Free gives it up.
-	Claim, Amend, Free *Receipt
-	Key                *ledger.KeyEntry
-	Endpoint           *webhook.Endpoint
+	// Claim takes an idempotency key. Amend rewrites its answer, or frees it by moving its expiry.
+	Claim, Amend *Receipt
+	Key          *ledger.KeyEntry
+	Endpoint     *webhook.Endpoint
 }
 
 // ReceiptKey is an idempotency key within the account, Pix or API that it belongs to.
@@ -72,6 +72,7 @@ type Receipt struct {
 	ReceiptKey
 	Fingerprint []byte
 	Answer      json.RawMessage
+	ClaimedAt   time.Time
 	// PendingUntil is set while the first request may still change its answer.
 	PendingUntil time.Time
 	ExpiresAt    time.Time

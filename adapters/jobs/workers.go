@@ -49,7 +49,7 @@ func (w Workers) serve(ctx context.Context, lane ports.Lane) error {
 	server := asynq.NewServer(w.Redis, asynq.Config{
 		Concurrency: w.Concurrency, Queues: map[string]int{string(lane): 1},
 		// Asynq's own pace, of seconds, is far too slow for Pix.
-		TaskCheckInterval: 20 * time.Millisecond, DelayedTaskCheckInterval: 250 * time.Millisecond,
+		TaskCheckInterval: 10 * time.Millisecond, DelayedTaskCheckInterval: 250 * time.Millisecond,
 		RetryDelayFunc: retryDelay, ShutdownTimeout: w.DrainTimeout, Logger: asynqLog{w.Log},
 	})
 	err := server.Start(asynq.HandlerFunc(func(taskCtx context.Context, task *asynq.Task) error {

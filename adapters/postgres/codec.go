@@ -16,9 +16,9 @@ import (
 	"devolve/domain/webhook"
 )
 
-// codec turns one kind of aggregate into the JSON of its state, and back.
+// codec gives one kind of aggregate's state, which is stored as JSON, and rebuilds it from that.
 type codec struct {
-	encode func(operation.Operation) ([]byte, error)
+	state  func(operation.Operation) any
 	decode func([]byte) (operation.Operation, error)
 }
 
@@ -42,7 +42,7 @@ func codecOf[State any, Aggregate interface {
 	State() State
 }](restore func(State) Aggregate) codec {
 	return codec{
-		encode: func(op operation.Operation) ([]byte, error) { return json.Marshal(op.(Aggregate).State()) },
+		state: func(op operation.Operation) any { return op.(Aggregate).State() },
 		decode: func(document []byte) (operation.Operation, error) {
 			var state State
 			err := json.Unmarshal(document, &state)
@@ -51,13 +51,16 @@ func codecOf[State any, Aggregate interface {
 	}
 }
 
-const operationColumns = "kind, version, number, state"
+const operationColumns = "id, kind, version, number, state"
 
 type operationRow struct {
+	ID      operation.ID
 	Kind    operation.Kind
 	Version int
 	Number  int64
 	State   []byte
+	// Place is which of a group's calls asked for it, from 1.
+	Place int
 }
 
 func decode(found []operationRow, err error) ([]operation.Operation, error) {

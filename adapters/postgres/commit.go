@@ -1,106 +1,163 @@
 package postgres
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
+	"github.com/lib/pq"
+
+	"devolve/domain/ledger"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 	"devolve/ports"
 )
 
-// statement builds SQL in which each ? stands for the next argument.
-type statement struct {
-	text strings.Builder
-	args []any
+// The arguments of commit_changes.
+const (
+	updated = iota
+	inserted
+	entries
+	claimed
+	amended
+	keys
+	hooks
+	sections
+)
+
+// rowSet is one change: for each argument, the JSON of its rows.
+type rowSet struct {
+	rows [sections][][]byte
+	// versions has the stored version that each updated operation was loaded at.
+	versions map[operation.ID]int
+	err      error
 }
 
-func (s *statement) write(sql string, args ...any) {
-	for _, arg := range args {
-		before, after, _ := strings.Cut(sql, "?")
-		s.args = append(s.args, arg)
-		s.text.WriteString(before)
-		s.text.WriteString("$" + strconv.Itoa(len(s.args)))
-		sql = after
-	}
-	s.text.WriteString(sql)
-}
-
-// batch is several writes as one statement, which makes them atomic without BEGIN and COMMIT.
-type batch struct {
-	statement
-	writes int
-	err    error
-}
-
-func (b *batch) add(sql string, args ...any) {
-	separator := ", w"
-	if b.writes == 0 {
-		separator = "WITH w"
-	}
-	b.writes++
-	b.write(separator+strconv.Itoa(b.writes)+" AS ("+sql+")", args...)
-}
-
-func (b *batch) json(document []byte, err error) string {
-	b.err = cmp.Or(b.err, err)
-	return string(document)
+func (s *rowSet) add(section int, row any) {
+	encoded, err := json.Marshal(row)
+	s.rows[section], s.err = append(s.rows[section], encoded), cmp.Or(s.err, err)
 }
 
 // Commit implements ports.Store.
 func (db *DB) Commit(ctx context.Context, change ports.Change) error {
-	var b batch
-	// PostgreSQL runs these writes last to first, so rows that exist are locked first, and always in one order.
-	ops := slices.SortedFunc(slices.Values(change.Operations), func(a, b operation.Operation) int {
-		x, y := a.Head(), b.Head()
-		return cmp.Or(cmp.Compare(min(x.Version, 1), min(y.Version, 1)), cmp.Compare(x.Kind, y.Kind), cmp.Compare(x.ID, y.ID))
-	})
-	for _, op := range ops {
-		b.addHistory(op.Head(), change.Actor)
-		b.addOperation(op, change.At)
-	}
-	b.addSettings(change)
-	b.addReceipts(change)
-	if b.err != nil {
-		return fmt.Errorf("encode change: %w", b.err)
-	}
-	if b.writes == 0 {
+	if len(change.Operations) == 0 && cmp.Or(change.Claim, change.Amend) == nil && change.Key == nil && change.Endpoint == nil {
 		return nil
 	}
-	b.write(" SELECT 1")
-	// Long commits come in too many shapes to keep each one prepared on every connection.
-	const mostPreparedWrites = 10
-	if b.writes > mostPreparedWrites {
-		_, err := db.pool.ExecContext(ctx, b.text.String(), b.args...)
-		return translate(err)
+	set := &rowSet{versions: map[operation.ID]int{}}
+	for _, op := range change.Operations {
+		set.addOperation(op, change)
 	}
-	return db.exec(ctx, b.text.String(), b.args...)
+	set.addReceipt(claimed, change.Claim)
+	set.addReceipt(amended, change.Amend)
+	if key := change.Key; key != nil {
+		set.add(keys, settingRow{Key: key.Key, Account: key.Account, State: key})
+	}
+	if e := change.Endpoint; e != nil {
+		set.add(hooks, settingRow{ID: e.ID, Account: e.Account, PixKey: e.Key, State: e})
+	}
+	if set.err != nil {
+		return fmt.Errorf("encode change: %w", set.err)
+	}
+	_, err := db.commits.do(ctx, set)
+	return err
 }
 
-func (b *batch) addOperation(op operation.Operation, now time.Time) {
-	head, summary := op.Head(), op.Summary()
-	var attention operation.Reason
-	if len(head.Flags) > 0 {
-		attention = head.Flags[0].Reason
+type commitCall = groupCall[*rowSet, struct{}]
+
+func (db *DB) commitTogether(ctx context.Context, calls []*commitCall) {
+	if len(calls) > 1 {
+		calls = db.withoutStale(ctx, calls)
 	}
-	values := []any{
-		null(summary.Account), null(summary.Parent), null(summary.ExternalID), null(summary.Reference),
-		summary.Status, summary.Listed, int64(summary.Amount), null(attention), null(operation.Due(op, now)),
-		null(summary.ReceivedAt), head.UpdatedAt, b.json(codecs[head.Kind].encode(op)),
+	if len(calls) > 0 {
+		db.write(ctx, calls)
 	}
-	const columns = "account_id, parent_id, external_id, reference, status, listed, amount, attention, due_at, received_at, updated_at, state"
-	if head.Version == 0 {
-		b.add("INSERT INTO operations ("+columns+", id, kind, end_to_end_id, created_at, version) VALUES (?,?,?,?,?,?,?,?,?,?,?,?, ?,?,?,?,1)",
-			append(values, head.ID, head.Kind, null(summary.EndToEnd), head.CreatedAt)...)
+}
+
+// withoutStale turns away the changes that would fail the others. It only saves work: commit_changes checks again.
+func (db *DB) withoutStale(ctx context.Context, calls []*commitCall) (fresh []*commitCall) {
+	var ids []operation.ID
+	for _, call := range calls {
+		ids = slices.AppendSeq(ids, maps.Keys(call.in.versions))
+	}
+	found, err := rows[operationRow](ctx, db, lookUp("id, version", "id", "uuid"), pq.Array(ids))
+	if err != nil {
+		return calls
+	}
+	stored := map[operation.ID]int{}
+	for _, row := range found {
+		stored[row.ID] = row.Version
+	}
+	for _, call := range calls {
+		for id, version := range call.in.versions {
+			if stored[id] != version {
+				call.err = ports.ErrConflict
+			}
+		}
+		if call.err == nil {
+			fresh = append(fresh, call)
+			for id := range call.in.versions {
+				stored[id]++
+			}
+		}
+	}
+	return fresh
+}
+
+// write makes the changes as one. If PostgreSQL turns that down, each half is tried alone, to find whose fault it was.
+func (db *DB) write(ctx context.Context, calls []*commitCall) {
+	args := make([]any, sections)
+	for section := range args {
+		var rows [][]byte
+		for _, call := range calls {
+			rows = append(rows, call.in.rows[section]...)
+		}
+		if len(rows) > 0 {
+			args[section] = "[" + string(bytes.Join(rows, []byte(","))) + "]"
+		}
+	}
+	err := db.exec(ctx, "SELECT commit_changes($1, $2, $3, $4, $5, $6, $7)", args...)
+	if half := len(calls) / 2; half > 0 && err != nil && !errors.Is(err, ports.ErrUnavailable) {
+		db.write(ctx, calls[:half])
+		db.write(ctx, calls[half:])
 		return
 	}
-	b.add("UPDATE operations SET ("+columns+") = (?,?,?,?,?,?,?,?,?,?,?,?), version = next_version(version, ?) WHERE id = ?",
-		append(values, head.Version, head.ID)...)
+	for _, call := range calls {
+		call.err = err
+	}
+}
+
+type savedOperation struct {
+	ID         operation.ID     `json:"id"`
+	Kind       operation.Kind   `json:"kind"`
+	Version    int              `json:"version"`
+	Account    ledger.AccountID `json:"account_id,omitzero"`
+	Parent     operation.ID     `json:"parent_id,omitzero"`
+	EndToEnd   pix.EndToEndID   `json:"end_to_end_id,omitzero"`
+	ExternalID string           `json:"external_id,omitzero"`
+	Reference  string           `json:"reference,omitzero"`
+	Status     operation.Status `json:"status"`
+	Listed     bool             `json:"listed"`
+	Centavos   int64            `json:"amount"`
+	Attention  operation.Reason `json:"attention,omitzero"`
+	DueAt      time.Time        `json:"due_at,omitzero"`
+	ReceivedAt time.Time        `json:"received_at,omitzero"`
+	CreatedAt  time.Time        `json:"created_at"`
+	UpdatedAt  time.Time        `json:"updated_at"`
+	State      any              `json:"state"`
+}
+
+type historyRow struct {
+	Operation operation.ID   `json:"operation_id"`
+	Version   int            `json:"version"`
+	Actor     string         `json:"actor,omitzero"`
+	Entries   []historyEntry `json:"entries"`
 }
 
 type historyEntry struct {
@@ -109,43 +166,52 @@ type historyEntry struct {
 	Detail string          `json:"detail,omitzero"`
 }
 
-func (b *batch) addHistory(head *operation.Head, actor string) {
-	if len(head.Journal()) == 0 {
+func (s *rowSet) addOperation(op operation.Operation, change ports.Change) {
+	head, summary := op.Head(), op.Summary()
+	row := savedOperation{
+		ID: head.ID, Kind: head.Kind, Version: head.Version + 1, CreatedAt: head.CreatedAt, UpdatedAt: head.UpdatedAt,
+		Account: summary.Account, Parent: summary.Parent, EndToEnd: summary.EndToEnd, ExternalID: summary.ExternalID, Reference: summary.Reference,
+		Status: summary.Status, Listed: summary.Listed, Centavos: int64(summary.Amount), ReceivedAt: summary.ReceivedAt,
+		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op),
+	}
+	if len(head.Flags) > 0 {
+		row.Attention = head.Flags[0].Reason
+	}
+	if head.Version == 0 {
+		s.add(inserted, row)
+	} else {
+		s.add(updated, row)
+		s.versions[head.ID] = head.Version
+	}
+	history := historyRow{Operation: head.ID, Version: row.Version, Actor: change.Actor}
+	for _, entry := range head.Journal() {
+		history.Entries = append(history.Entries, historyEntry{entry.At, entry.Event, entry.Detail})
+	}
+	if len(history.Entries) > 0 {
+		s.add(entries, history)
+	}
+}
+
+func (s *rowSet) addReceipt(section int, r *ports.Receipt) {
+	if r == nil {
 		return
 	}
-	entries := make([]historyEntry, len(head.Journal()))
-	for i, entry := range head.Journal() {
-		entries[i] = historyEntry{entry.At, entry.Event, entry.Detail}
-	}
-	b.add("INSERT INTO history VALUES (?,?,?,?)", head.ID, head.Version+1, null(actor), b.json(json.Marshal(entries)))
+	s.add(section, struct {
+		Scope        string          `json:"scope"`
+		Key          string          `json:"key"`
+		Fingerprint  string          `json:"fingerprint"`
+		Answer       json.RawMessage `json:"answer,omitempty"`
+		ClaimedAt    time.Time       `json:"claimed_at"`
+		PendingUntil time.Time       `json:"pending_until,omitzero"`
+		ExpiresAt    time.Time       `json:"expires_at"`
+	}{r.Scope, r.Key, `\x` + hex.EncodeToString(r.Fingerprint), r.Answer, r.ClaimedAt, r.PendingUntil, r.ExpiresAt})
 }
 
-func (b *batch) addReceipts(change ports.Change) {
-	if r := change.Claim; r != nil {
-		// An expired key is taken over. A live one gets a NULL, which fails the statement.
-		b.add(`INSERT INTO receipts AS r VALUES (?,?,?,?,?,?) ON CONFLICT (scope, key) DO UPDATE
-			SET fingerprint = CASE WHEN r.expires_at <= ? THEN excluded.fingerprint END,
-				answer = excluded.answer, pending_until = excluded.pending_until, expires_at = excluded.expires_at`,
-			r.Scope, r.Key, r.Fingerprint, string(r.Answer), null(r.PendingUntil), r.ExpiresAt, change.At)
-	}
-	// The expiry tells this request's receipt from a later one that took the key over.
-	// It is subtracted so that the planner uses the primary key, not the expiry's index.
-	if r := change.Amend; r != nil {
-		b.add("UPDATE receipts SET answer = ?, pending_until = NULL WHERE (scope, key) = (?,?) AND expires_at - ? = '0'", string(r.Answer), r.Scope, r.Key, r.ExpiresAt)
-	}
-	if r := change.Free; r != nil {
-		b.add("DELETE FROM receipts WHERE (scope, key) = (?,?) AND expires_at - ? = '0'", r.Scope, r.Key, r.ExpiresAt)
-	}
-}
-
-func (b *batch) addSettings(change ports.Change) {
-	if entry := change.Key; entry != nil {
-		b.add("INSERT INTO pix_keys VALUES (?,?,?)", entry.Key, entry.Account, b.json(json.Marshal(entry)))
-	}
-	if e := change.Endpoint; e != nil {
-		// A key's new callback keeps the old one's id and secret, so undelivered events follow it.
-		b.add(`INSERT INTO endpoints AS e VALUES (?,?,?,?) ON CONFLICT (pix_key) DO UPDATE
-			SET state = (excluded.state::jsonb || jsonb_build_object('id', e.id, 'secret', e.state->'secret'))::json`,
-			e.ID, null(e.Account), null(e.Key), b.json(json.Marshal(e)))
-	}
+// settingRow has the columns of both pix_keys and endpoints.
+type settingRow struct {
+	ID      operation.ID     `json:"id,omitzero"`
+	Key     pix.Key          `json:"key,omitzero"`
+	PixKey  pix.Key          `json:"pix_key,omitzero"`
+	Account ledger.AccountID `json:"account_id,omitzero"`
+	State   any              `json:"state"`
 }

@@ -21,8 +21,11 @@ import (
 // DB implements ports.Store, ports.Settings and ports.Statistics.
 type DB struct {
 	pool *sqlx.DB
-	// statements caches by SQL text. There is one for each shape of commit, so a few dozen.
-	statements sync.Map
+	// statements caches by SQL text.
+	statements   sync.Map
+	commits      group[*rowSet, struct{}]
+	byID, byName group[string, []operationRow]
+	close        context.CancelFunc
 }
 
 // The driver's own error may quote the password.
@@ -47,11 +50,18 @@ func Open(url string, maxConnections int) (*DB, error) {
 	pool.SetMaxIdleConns(maxConnections)
 	// A new connection plans its statements anew, for tables that may have grown.
 	pool.SetConnMaxLifetime(10 * time.Minute)
-	return &DB{pool: pool}, nil
+	life, cancel := context.WithCancel(context.Background())
+	db := &DB{pool: pool, close: cancel}
+	db.commits = newGroup(life, db.commitTogether)
+	db.byID, db.byName = db.lookUpGroup(life, "id", "uuid"), db.lookUpGroup(life, "external_id", "text")
+	return db, nil
 }
 
 // Close ends all connections.
-func (db *DB) Close() error { return db.pool.Close() }
+func (db *DB) Close() error {
+	db.close()
+	return db.pool.Close()
+}
 
 // Ping checks that the database answers.
 func (db *DB) Ping(ctx context.Context) error { return translate(db.pool.PingContext(ctx)) }

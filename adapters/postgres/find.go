@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"reflect"
+	"strconv"
 	"strings"
 
 	"github.com/lib/pq"
@@ -10,6 +11,23 @@ import (
 	"devolve/domain/operation"
 	"devolve/ports"
 )
+
+// statement builds SQL in which each ? stands for the next argument.
+type statement struct {
+	text strings.Builder
+	args []any
+}
+
+func (s *statement) write(sql string, args ...any) {
+	for _, arg := range args {
+		before, after, _ := strings.Cut(sql, "?")
+		s.args = append(s.args, arg)
+		s.text.WriteString(before)
+		s.text.WriteString("$" + strconv.Itoa(len(s.args)))
+		sql = after
+	}
+	s.text.WriteString(sql)
+}
 
 var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.ByUpdate: "updated_at", ports.ByReceipt: "received_at"}
 
@@ -30,7 +48,7 @@ func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, e
 		if i > 0 {
 			s.write(" UNION ALL ")
 		}
-		s.write("(SELECT * FROM (SELECT id, " + orderColumns[q.Order] + " AS at, " + operationColumns + " FROM operations o WHERE true")
+		s.write("(SELECT * FROM (SELECT " + orderColumns[q.Order] + " AS at, " + operationColumns + " FROM operations o WHERE true")
 		s.whereIfSet("kind = ?", kind)
 		s.where(q)
 		if q.Active || q.Identifier != "" {

@@ -5,20 +5,55 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"strings"
 	"time"
+	"unicode/utf8"
+
+	"github.com/lib/pq"
 
 	"devolve/domain/operation"
 	"devolve/ports"
 )
 
-// Load implements ports.Store.
+// lookUp selects from the operations whose column has one of the values in $1. The inner SELECT hides
+// the list's length, so that one plan is kept, and OFFSET 0 makes that an index lookup for each value.
+func lookUp(selected, column, sqlType string) string {
+	return "SELECT " + selected + " FROM unnest((SELECT $1::" + sqlType + "[])) WITH ORDINALITY wanted (value, place), " +
+		"LATERAL (SELECT * FROM operations WHERE " + column + " = value OFFSET 0) o"
+}
+
+// lookUpGroup gives each of a group's calls the operations whose column has its value.
+func (db *DB) lookUpGroup(life context.Context, column, sqlType string) group[string, []operationRow] {
+	query := lookUp("place, "+operationColumns, column, sqlType)
+	return newGroup(life, func(ctx context.Context, calls []*groupCall[string, []operationRow]) {
+		values := make(pq.StringArray, len(calls))
+		for i, call := range calls {
+			values[i] = call.in
+		}
+		found, err := rows[operationRow](ctx, db, query, values)
+		for _, row := range found {
+			calls[row.Place-1].out = append(calls[row.Place-1].out, row)
+		}
+		for _, call := range calls {
+			call.err = err
+		}
+	})
+}
+
+// Load implements ports.Store. Like Named, it keeps a value that PostgreSQL would refuse from failing its whole group.
 func (db *DB) Load(ctx context.Context, id operation.ID) (operation.Operation, error) {
-	return only(decode(rows[operationRow](ctx, db, "SELECT "+operationColumns+" FROM operations WHERE id = $1", id)))
+	if _, err := operation.ParseID(string(id)); err != nil {
+		return nil, ports.ErrNotFound
+	}
+	return only(decode(db.byID.do(ctx, string(id))))
 }
 
 // Named implements ports.Store.
 func (db *DB) Named(ctx context.Context, externalID string) ([]operation.Operation, error) {
-	return decode(rows[operationRow](ctx, db, "SELECT "+operationColumns+" FROM operations WHERE external_id = $1", externalID))
+	if !utf8.ValidString(externalID) || strings.ContainsRune(externalID, 0) {
+		return nil, nil
+	}
+	return decode(db.byName.do(ctx, externalID))
 }
 
 // History implements ports.Store.
@@ -58,6 +93,5 @@ func (db *DB) Receipt(ctx context.Context, key ports.ReceiptKey, now time.Time) 
 
 // Overdue implements ports.Store.
 func (db *DB) Overdue(ctx context.Context, lane ports.Lane, now time.Time, limit int) ([]operation.ID, error) {
-	return rows[operation.ID](ctx, db,
-		"SELECT id FROM operations WHERE (kind = 'delivery') = $1 AND due_at <= $2 ORDER BY due_at LIMIT $3", lane == ports.Webhooks, now, limit)
+	return rows[operation.ID](ctx, db, "SELECT overdue($1, $2, $3)", lane == ports.Webhooks, now, limit)
 }

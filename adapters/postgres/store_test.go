@@ -60,7 +60,7 @@ func TestTheStoreGuardsWhatTheApplicationMightNot(t *testing.T) {
 	})
 
 	t.Run("a stale save writes nothing", func(t *testing.T) {
-		receipt := &ports.Receipt{ReceiptKey: ports.ReceiptKey{Scope: "s", Key: "k"}, Fingerprint: []byte{1}, Answer: []byte("1"), ExpiresAt: now.Add(time.Hour)}
+		receipt := &ports.Receipt{ReceiptKey: ports.ReceiptKey{Scope: "s", Key: "k"}, Fingerprint: []byte{1}, Answer: []byte("1"), ClaimedAt: now, ExpiresAt: now.Add(time.Hour)}
 		other := cashin.Announce(newID(), pix.Payment{ID: "E2"}, now)
 		assert.ErrorIs(t, commit(ports.Change{Claim: receipt}, other, unchecked(first, 1, 60_00, operation.Failed)), ports.ErrConflict)
 		_, err := db.Load(t.Context(), other.Head().ID)
@@ -84,7 +84,7 @@ func TestStoredStatesOpenWhole(t *testing.T) {
 		require.NoError(t, json.Unmarshal([]byte(line), &head))
 		op, err := codecs[head.Kind].decode([]byte(line))
 		require.NoError(t, err)
-		again, err := codecs[head.Kind].encode(op)
+		again, err := json.Marshal(codecs[head.Kind].state(op))
 		require.NoError(t, err)
 		assert.JSONEq(t, line, string(again), fmt.Sprint(head.Kind, " ", head.ID))
 		kinds[head.Kind] = true

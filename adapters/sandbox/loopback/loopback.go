@@ -12,11 +12,21 @@ import (
 	"time"
 )
 
-// Listen takes a free port below the ephemeral range, so that no outgoing connection takes it during a restart.
+// Ports are below the ephemeral range, so that no outgoing connection takes one during a restart.
+// They are handed out in turn, so that this process never gives away one that it has promised.
+const firstPort, ports = 12000, 18000
+
+var (
+	portOffset = rand.N(ports)
+	portsTried atomic.Int64
+)
+
+// Listen takes a free port.
 func Listen() (listener net.Listener, err error) {
-	const first, count, tries = 12000, 18000, 50
+	const tries = 200
 	for range tries {
-		if listener, err = net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", first+rand.N(count))); err == nil {
+		port := firstPort + (portOffset+int(portsTried.Add(1)))%ports
+		if listener, err = net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", port)); err == nil {
 			return listener, nil
 		}
 	}

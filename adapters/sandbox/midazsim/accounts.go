@@ -80,7 +80,7 @@ func (b *Book) addAccount(a account) *account {
 
 func (s *Simulator) routeAccounts() {
 	s.routeBook("POST /assets", func(b *Book, _ *http.Request) answer {
-		b.addAccount(account{Alias: external})
+		b.addAccount(account{Alias: external, Status: status{"external"}})
 		return answer{Status: http.StatusCreated, Body: identified{newID()}}
 	})
 	s.routeBook("POST /accounts", (*Book).createAccount)

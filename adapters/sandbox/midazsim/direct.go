@@ -19,7 +19,7 @@ func (s *Simulator) NewBook() *Book {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	b := s.addBook(newID())
-	b.addAccount(account{Alias: external})
+	b.addAccount(account{Alias: external, Status: status{"external"}})
 	return b
 }
 

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
@@ -44,11 +45,13 @@ var unlike = map[string]string{
 	"concurrent same key 2":                                             "likewise",
 	"concurrent same key 4":                                             "likewise",
 	"after outage: get the half-written transaction (id taken from the database)": "no answer ever gave its id",
-	"async: list by metadata at once":                                             "the simulator writes synchronously",
+	"async: revert at once":           "the simulator writes synchronously",
+	"async: get right after commit":   "the simulator writes synchronously",
+	"async: list by metadata at once": "the simulator writes synchronously",
 }
 
 // prepare puts the simulator in the state that Midaz was in for the exchange.
-func prepare(s *Simulator, now *time.Time, name string) {
+func prepare(s *Simulator, book *Book, now *time.Time, name string) {
 	s.Behave(Behaviour{SearchDown: strings.HasPrefix(name, "metadata store down")})
 	switch name {
 	case "metadata store down: cash-in", "database write fails: commit A", "database write fails: commit B":
@@ -59,11 +62,11 @@ func prepare(s *Simulator, now *time.Time, name string) {
 		*now = now.Add(3 * time.Second)
 	case "after outage: same key once its TTL has passed", "300 s after failed commit: get A":
 		*now = now.Add(301 * time.Second)
+	case "transfer for concurrent reverts": // Its account was set up off the record.
+		_ = book.Adjust(book.Open("@race", nil), decimal.NewFromInt(1000))
 	case "concurrent revert, own key 2": // Both reverts paid.
-		for _, book := range s.books {
-			for _, t := range book.inOrder {
-				t.reverted = false
-			}
+		for _, t := range book.inOrder {
+			t.reverted = false
 		}
 	}
 }
@@ -89,7 +92,11 @@ func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
 		if unlike[e.Name] != "" {
 			continue
 		}
-		prepare(s, &now, e.Name)
+		recorded, book := gjson.ParseBytes(e.Response.Body), s.books[ours[gjson.GetBytes(exchanges[3].Response.Body, "id").String()]]
+		prepare(s, book, &now, e.Name)
+		if strings.Contains(e.Request.Path, "/balances/") { // Its id was read off the record.
+			ours[recorded.Get("id").String()] = book.byAlias[recorded.Get("alias").String()].balance.ID
+		}
 		body := []byte(translate(string(e.Request.Body)))
 		if text := gjson.ParseBytes(body); text.Type == gjson.String { // A body that was not JSON.
 			body = []byte(text.String())
@@ -100,15 +107,15 @@ func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
 		}
 		s.ServeHTTP(answer, request)
 
-		real, simulated := gjson.ParseBytes(e.Response.Body), gjson.ParseBytes(answer.Body.Bytes())
+		simulated := gjson.ParseBytes(answer.Body.Bytes())
 		for _, path := range []string{"id", "items.0.id"} {
-			if id := real.Get(path).String(); ours[id] == "" && !strings.Contains(e.Request.Path, "?") {
+			if id := recorded.Get(path).String(); ours[id] == "" && !strings.Contains(e.Request.Path, "?") {
 				ours[id] = simulated.Get(path).String()
 			}
 		}
 		if route := e.Request.Method + " " + e.Request.Path; clientRoutes.MatchString(route) {
 			compared++
-			assert.Equal(t, translate(fmt.Sprint(e.Response.Status, fieldsRead(real, e.Name))), fmt.Sprint(answer.Code, fieldsRead(simulated, e.Name)), e.Name)
+			assert.Equal(t, translate(fmt.Sprint(e.Response.Status, fieldsRead(recorded, e.Name))), fmt.Sprint(answer.Code, fieldsRead(simulated, e.Name)), e.Name)
 		}
 	}
 	assert.Greater(t, compared, 270)
@@ -130,7 +137,7 @@ func fieldsRead(body gjson.Result, name string) (fields []string) {
 			fields = append(fields, path+"="+value.Raw)
 		}
 	}
-	for present, path := range map[string]string{"blocked": "alias", "bankingDetails": "accountId", "externalId": "name"} {
+	for present, path := range map[string]string{"blocked": "alias", "bankingDetails": "accountId", "document": "name"} {
 		if body.Get(present).Exists() {
 			fields = append(fields, path+"="+body.Get(path).Raw)
 		}

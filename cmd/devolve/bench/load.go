@@ -40,7 +40,7 @@ func (r *rig) await(done <-chan string) {
 
 // flatOut keeps a fixed number of whole refunds under way, and gives those that end each second.
 func (r *rig) flatOut() float64 {
-	const underWay = 128
+	const underWay = 256
 	var settled atomic.Int64
 	var clients sync.WaitGroup
 	start := time.Now().Add(warmUp)

@@ -1,0 +1,77 @@
+package postgres
+
+import (
+	"context"
+	"time"
+)
+
+// group lets calls that arrive together share a round trip, and a commit's flush to disk.
+// A call never waits for company: it only goes with whatever is already waiting.
+type group[In, Out any] struct {
+	calls chan *groupCall[In, Out]
+}
+
+type groupCall[In, Out any] struct {
+	in   In
+	out  Out
+	err  error
+	done chan struct{}
+}
+
+// newGroup serves until life ends. run gives each call its out or its err.
+func newGroup[In, Out any](life context.Context, run func(context.Context, []*groupCall[In, Out])) group[In, Out] {
+	// One round trip at a time makes the groups large. But a slow one, or a dead connection, must not hold up the rest.
+	const patience, timeout = 100 * time.Millisecond, 10 * time.Second
+	g := group[In, Out]{make(chan *groupCall[In, Out])}
+	go func() {
+		for calls := g.gather(life); len(calls) > 0; calls = g.gather(life) {
+			ctx, cancel := context.WithTimeout(life, timeout)
+			go func() {
+				defer cancel()
+				run(ctx, calls)
+				for _, call := range calls {
+					close(call.done)
+				}
+			}()
+			select {
+			case <-ctx.Done():
+			case <-time.After(patience):
+			}
+		}
+	}()
+	return g
+}
+
+func (g group[In, Out]) gather(life context.Context) (calls []*groupCall[In, Out]) {
+	const largest = 64
+	select {
+	case first := <-g.calls:
+		calls = append(calls, first)
+	case <-life.Done():
+		return nil
+	}
+	for len(calls) < largest {
+		select {
+		case next := <-g.calls:
+			calls = append(calls, next)
+		default:
+			return calls
+		}
+	}
+	return calls
+}
+
+func (g group[In, Out]) do(ctx context.Context, in In) (out Out, err error) {
+	call := &groupCall[In, Out]{in: in, done: make(chan struct{})}
+	select {
+	case g.calls <- call:
+	case <-ctx.Done():
+		return out, translate(ctx.Err())
+	}
+	select {
+	case <-call.done:
+		return call.out, call.err
+	case <-ctx.Done():
+		return out, translate(ctx.Err())
+	}
+}
