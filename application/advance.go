@@ -32,8 +32,11 @@ func (f *StepFailure) Error() string { return string(f.Step) + ": " + f.Cause }
 func (a *App) Advance(ctx context.Context, id operation.ID, ticket operation.Ticket) error {
 	const maxStepsInARow = 8
 	var claimed bool
-	op, err := update(ctx, a, id, func(u *unit, op operation.Operation) error {
-		claimed = operation.Claim(op, ticket, a.policy.Lease(), u.now)
+	// A claim that is cut short may still be saved, and would then have to run out.
+	claimCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), a.policy.Lease())
+	defer cancel()
+	op, err := update(claimCtx, a, id, func(u *unit, op operation.Operation) error {
+		claimed = ctx.Err() == nil && operation.Claim(op, ticket, a.policy.Lease(), u.now)
 		return nil
 	})
 	for steps := 1; claimed && err == nil; steps++ {
