@@ -45,7 +45,10 @@ func once[T, Request any](
 	ctx context.Context, a *App, idem Idempotency, request Request, create func(*receipt[T]) (T, error),
 ) (answer Answer[T], err error) {
 	if idem.Key == "" {
-		answer.Value, err = create(nil)
+		err = a.patiently(ctx, func() error {
+			answer.Value, err = create(nil)
+			return err
+		})
 		return answer, err
 	}
 	encoded, err := json.Marshal(request)

@@ -114,7 +114,7 @@ func (u *unit) contest(order Contest) (filing med.Filing, paid med.Paid, err err
 		}
 		filing.Subject.Role, filing.Subject.CashIn = med.InHouse, received.Head().ID
 	}
-	paid = med.Paid{SettledAt: s.FinishedAt, Amount: s.Payment.Amount, Unreturned: s.Unreturned()}
+	paid = med.Paid{SettledAt: s.FinishedAt, Unreturned: s.Unreturned()}
 	if paid.Reports, err = childStates[med.InfractionState, *med.Infraction](u, s.ID, operation.Infraction); err != nil {
 		return filing, paid, err
 	}

@@ -63,15 +63,16 @@ func debitNow[State any, P payerOf[State]](ctx context.Context, a *App, r *recei
 	})
 	if err != nil && !errors.As(err, new(*StepFailure)) {
 		// The result may or may not have been saved. We answer only with what can no longer vanish.
-		debited, err = update(ctx, a, id, func(_ *unit, op Payer) error {
-			op.Outgoing().StopWaiting()
-			return nil
-		})
-		if err != nil {
+		if debited, err = update(ctx, a, id, stopWaiting); err != nil {
 			return *new(State), err
 		}
 	}
 	return debited.(P).State(), debited.(P).Outgoing().Refusal()
+}
+
+func stopWaiting(_ *unit, op Payer) error {
+	op.Outgoing().StopWaiting()
+	return nil
 }
 
 func (a *App) payOut(ctx context.Context, op Payer, step operation.Step) effect {

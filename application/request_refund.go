@@ -29,13 +29,7 @@ func (a *App) RequestRefund(ctx context.Context, caller access.Caller, order Ref
 	if order.Reference != "" {
 		idem = Idempotency{Key: order.Reference, TTL: forever, scope: idem.scope + " pix:" + string(order.Transfer.EndToEnd)}
 	}
-	return once(ctx, a, idem, order, func(r *receipt[refund.State]) (answer refund.State, err error) {
-		err = a.patiently(ctx, func() error {
-			answer, err = a.placeRefund(ctx, caller, order, r)
-			return err
-		})
-		return answer, err
-	})
+	return once(ctx, a, idem, order, func(r *receipt[refund.State]) (refund.State, error) { return a.placeRefund(ctx, caller, order, r) })
 }
 
 func (a *App) placeRefund(ctx context.Context, caller access.Caller, order RefundOrder, r *receipt[refund.State]) (none refund.State, _ error) {

@@ -169,9 +169,10 @@ func orMissing(err error, refusal *fault.Error) error {
 // patiently repeats try while it says that something else is under way, for as long as the policy allows.
 func (a *App) patiently(ctx context.Context, try func() error) error {
 	const interval = 20 * time.Millisecond
-	for waited := time.Duration(0); ; waited += interval {
-		err := try()
-		if !fault.Is(err, fault.InProgress) || waited >= a.policy.Patience || pause(ctx, interval) != nil {
+	ctx, cancel := context.WithTimeout(ctx, a.policy.Patience)
+	defer cancel()
+	for {
+		if err := try(); !fault.Is(err, fault.InProgress) || pause(ctx, interval) != nil {
 			return err
 		}
 	}

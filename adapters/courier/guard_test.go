@@ -17,7 +17,7 @@ import (
 )
 
 func TestWhichAddressesArePublic(t *testing.T) {
-	for _, address := range strings.Fields(`127.0.0.1 ::1 0.0.0.0 :: 10.1.2.3 172.16.0.1 192.168.0.1 169.254.0.1 100.64.0.1 224.0.0.1
+	for address := range strings.FieldsSeq(`127.0.0.1 ::1 0.0.0.0 :: 10.1.2.3 172.16.0.1 192.168.0.1 169.254.0.1 100.64.0.1 224.0.0.1
 		255.255.255.255 fc00::1 fe80::1%eth0 ::ffff:127.0.0.1 ::ffff:10.0.0.1 64:ff9b::a00:1 2002:a00:1::`) {
 		assert.False(t, isPublic(netip.MustParseAddr(address)), address)
 	}

@@ -7,8 +7,6 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -188,29 +186,4 @@ func requestID(c *fiber.Ctx) string {
 		return given
 	}
 	return uuid.NewString()
-}
-
-var unrouted = map[int]*fault.Error{
-	http.StatusNotFound:                    fault.New(fault.NotFound, "no such route"),
-	http.StatusMethodNotAllowed:            fault.New(fault.MethodNotAllowed, "this route does not take that method"),
-	http.StatusRequestEntityTooLarge:       fault.New(fault.BodyTooLarge, "the body is larger than %d KiB", maxBodyKiB),
-	http.StatusRequestHeaderFieldsTooLarge: fault.New(fault.HeadersTooLarge, "the headers are larger than %d KiB", maxHeadersKiB),
-	http.StatusRequestTimeout:              fault.New(fault.RequestTimeout, "the request did not arrive in time"),
-}
-
-// handleUnrouted answers what never reached a handler, and panics, in the dialect of the path.
-func (s *server) handleUnrouted(c *fiber.Ctx, err error) error {
-	if turnedAway, ok := errors.AsType[*fiber.Error](err); ok {
-		err = cmp.Or(unrouted[turnedAway.Code], fault.New(fault.MalformedRequest, "the request is not valid HTTP"))
-	}
-	path := string(c.Request().Header.RequestURI())
-	dialect := s.dialects[len(s.dialects)-1]
-	if i := slices.IndexFunc(s.dialects, func(d rest.Dialect) bool {
-		return slices.ContainsFunc(d.Prefixes, func(prefix string) bool { return strings.HasPrefix(path, prefix) })
-	}); i >= 0 {
-		dialect = s.dialects[i]
-	}
-	return s.serve(c, dialect, rest.Route{Method: "any", Path: "unrouted", Handle: func(*rest.Request) (rest.Response, error) {
-		return rest.Response{}, err
-	}})
 }

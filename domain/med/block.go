@@ -5,9 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"devolve/domain/call"
 	"devolve/domain/cashin"
-	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
@@ -206,94 +204,6 @@ func (b *Block) Drop(caseID operation.ID, now time.Time) {
 func (b *Block) Limit(unrefunded pix.Amount) {
 	b.s.Unrefunded = unrefunded
 	b.s.Touch()
-}
-
-// Swept takes the result of the Sweep step: it blocks what it lacks of the available balance.
-func (b *Block) Swept(available pix.Amount, interval time.Duration, now time.Time) {
-	b.move(b.s.Customer, b.s.Pool, min(available, b.s.shortfall()))
-	b.s.SweepAt = now.Add(interval)
-	b.Expire(now)
-}
-
-// GiveBack starts to release what no case claims any more.
-func (b *Block) GiveBack() { b.move(b.s.Pool, b.s.Customer, b.s.surplus()) }
-
-func (b *Block) move(from, to ledger.Alias, amount pix.Amount) {
-	if amount > 0 {
-		b.s.Moves++
-		key := ledger.Key(fmt.Sprintf("%s-%d", b.s.ID, b.s.Moves))
-		b.s.Moving = ledger.Movement{Key: key, From: ledger.One(from, amount), To: ledger.One(to, amount)}
-	}
-}
-
-// Expire asks for attention once a claim has outlived every deadline of its case.
-func (b *Block) Expire(now time.Time) {
-	if len(b.s.Claims) > 0 && !now.Before(b.firstExpiry()) {
-		b.s.Raise(now, operation.BlockOverdue, b.s.Held().String()+" is still blocked, and BTG has not said that the case is over")
-	}
-}
-
-// Posting implements operation.Poster.
-func (b *Block) Posting() ledger.Movement { return b.s.Moving }
-
-// Movements implements operation.Poster.
-func (b *Block) Movements() []ledger.Movement {
-	if b.s.Moving.Unsettled() {
-		return append(slices.Clip(b.s.Moved), b.s.Moving)
-	}
-	return b.s.Moved
-}
-
-// Posted implements operation.Poster.
-func (b *Block) Posted(result call.Result[ledger.Transaction], now time.Time) {
-	b.s.Track(&b.s.Moving, result, now)
-	b.afterPosting(now)
-}
-
-func (b *Block) afterPosting(now time.Time) {
-	const pauseAfterRefusal = 20 * time.Second
-	s, m := &b.s, b.s.Moving
-	if m.Unsettled() {
-		return
-	}
-	s.Moving = ledger.Movement{}
-	topUp := m.To.Of(s.Pool)
-	switch {
-	case m.Stage == ledger.Refused && topUp > 0 && m.Refusal == fault.InsufficientFunds:
-		return // The customer spent it first. The next sweep takes what there is.
-	case m.Stage == ledger.Refused:
-		s.SweepAt = now.Add(pauseAfterRefusal)
-		s.Raise(now, operation.BlockRefused, "Midaz refused to move "+m.From.Total().String()+": "+string(m.Refusal))
-		return
-	case topUp > 0:
-		s.Blocked += topUp
-		b.changed(now, "%s blocked", topUp)
-	default:
-		s.Released += m.From.Total()
-		b.changed(now, "%s given back to the customer", m.From.Total())
-	}
-	s.Moved = append(slices.Clip(s.Moved), m)
-	s.Lower(now, operation.BlockRefused)
-}
-
-// Expect takes what the block lacks from a Pix that is about to be credited.
-func (b *Block) Expect(credit *cashin.CashIn) {
-	if amount := min(credit.Spendable(), b.s.shortfall()); amount > 0 {
-		credit.Feed(b.s.ID, b.s.Pool, amount)
-		b.s.Expected[credit.Head().ID] = amount
-		b.s.Touch()
-	}
-}
-
-// CreditEnded settles what Expect took.
-func (b *Block) CreditEnded(cashIn operation.ID, credited bool, now time.Time) {
-	amount := b.s.Expected[cashIn]
-	delete(b.s.Expected, cashIn)
-	if !credited {
-		amount = 0
-	}
-	b.s.Blocked += amount
-	b.changed(now, "%s blocked from an incoming Pix", amount)
 }
 
 // Decide implements operation.Decider.

@@ -162,7 +162,6 @@ func (i *Infraction) ShowBlocked(amount pix.Amount, now time.Time) {
 // Paid is one of our completed cashouts, with the cases on it so far.
 type Paid struct {
 	SettledAt time.Time
-	Amount    pix.Amount
 	// Unreturned is what the payee has not refunded.
 	Unreturned pix.Amount
 	Reports    []InfractionState

@@ -51,7 +51,7 @@ func (p *Payout) afterPosting(now time.Time) {
 		p.refuse(s.Debit.Refusal, now)
 	case s.Verdict == "":
 		s.Status = operation.Processing
-		s.Record(now, Debited, string(s.Debit.Transaction))
+		s.Record(now, Debited, "Midaz transaction "+string(s.Debit.Transaction))
 	}
 }
 

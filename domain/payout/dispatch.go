@@ -116,7 +116,7 @@ func (p *Payout) Hear(record pix.Record, now time.Time) (matches bool) {
 	if s.Verdict == "" && (!d.Final || d.Missing) {
 		d.Final, d.Missing, d.Polls = true, false, 0
 		d.pollAfter(webhookPatience, now)
-		s.Record(now, Taken, record.ProviderID)
+		s.Record(now, Taken, "pactualId "+record.ProviderID)
 		s.Lower(now, operation.ProviderHasNoRecord)
 	}
 	if !record.Describes(s.Payment) {

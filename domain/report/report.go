@@ -136,7 +136,7 @@ func (r *Report) Hear(record pix.Record, now time.Time) {
 	}
 	if s.Status == operation.Pending {
 		s.Status, s.ProviderID, s.SubmittedAt, s.NextAt = operation.Processing, record.ProviderID, now, now.Add(receiptPatience)
-		s.Record(now, "taken by BTG", record.ProviderID)
+		s.Record(now, "taken by BTG", "pactualId "+record.ProviderID)
 		s.Recover(now)
 	}
 	switch record.Status {

@@ -39,11 +39,7 @@ func (a api) deleteCallback(r *rest.Request) (rest.Response, error) {
 }
 
 func byKey(r *rest.Request, serve func(pix.Key) (rest.Response, error)) (rest.Response, error) {
-	key := rest.Need(r.Path(), "chave", pix.ParseKey)
-	if err := r.Err(); err != nil {
-		return rest.Response{}, err
-	}
-	return serve(key)
+	return rest.Serve(r, "chave", pix.ParseKey, serve)
 }
 
 func (a api) listCallbacks(r *rest.Request) (rest.Response, error) {

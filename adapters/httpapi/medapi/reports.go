@@ -49,15 +49,7 @@ func (a api) answerReport(r *rest.Request) (rest.Response, error) {
 }
 
 func (a api) getReport(r *rest.Request) (rest.Response, error) {
-	id := rest.Need(r.Path(), "infraction_report_key", operation.ParseID)
-	if err := r.Err(); err != nil {
-		return rest.Response{}, err
-	}
-	report, err := a.app.Infraction(r.Ctx, id)
-	if err != nil {
-		return rest.Response{}, err
-	}
-	return rest.OK(viewReport(report.State()), nil)
+	return rest.Show(r, "infraction_report_key", func(id operation.ID) (*med.Infraction, error) { return a.app.Infraction(r.Ctx, id) }, View)
 }
 
 func (a api) listReports(r *rest.Request) (rest.Response, error) {

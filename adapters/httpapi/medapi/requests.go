@@ -55,15 +55,7 @@ func (a api) answerRequest(r *rest.Request) (rest.Response, error) {
 }
 
 func (a api) getRequest(r *rest.Request) (rest.Response, error) {
-	id := rest.Need(r.Path(), "refund_request_key", operation.ParseID)
-	if err := r.Err(); err != nil {
-		return rest.Response{}, err
-	}
-	request, err := a.app.Request(r.Ctx, id)
-	if err != nil {
-		return rest.Response{}, err
-	}
-	return rest.OK(viewRequest(request.State()), nil)
+	return rest.Show(r, "refund_request_key", func(id operation.ID) (*med.Request, error) { return a.app.Request(r.Ctx, id) }, View)
 }
 
 func (a api) listRequests(r *rest.Request) (rest.Response, error) {

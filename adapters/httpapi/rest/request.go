@@ -3,6 +3,7 @@ package rest
 import (
 	"cmp"
 	"context"
+	"net/http"
 	"net/url"
 	"strings"
 	"unicode/utf8"
@@ -11,6 +12,7 @@ import (
 
 	"devolve/domain/access"
 	"devolve/domain/fault"
+	"devolve/domain/operation"
 )
 
 // Request is one call. A handler reads all of its input, and then asks Err for the first thing that was wrong.
@@ -118,4 +120,24 @@ func (e envelope) Refuse(name string, refusal *fault.Error) {
 		refusal.Code = fault.BadHeader
 	}
 	e.r.envelopeErr = cmp.Or(e.r.envelopeErr, refusal)
+}
+
+// Serve reads the path's one parameter, and serves the request if all its input so far was good.
+func Serve[T any](r *Request, name string, parse func(string) (T, error), serve func(T) (Response, error)) (Response, error) {
+	value := Need(r.Path(), name, parse)
+	if err := r.Err(); err != nil {
+		return Response{}, err
+	}
+	return serve(value)
+}
+
+// Show serves a GET of the operation whose id is in the path.
+func Show[Op operation.Operation, View any](r *Request, name string, find func(operation.ID) (Op, error), view func(operation.Operation) View) (Response, error) {
+	return Serve(r, name, operation.ParseID, func(id operation.ID) (Response, error) {
+		found, err := find(id)
+		if err != nil {
+			return Response{}, err
+		}
+		return Response{Status: http.StatusOK, Body: view(found), About: id}, nil
+	})
 }

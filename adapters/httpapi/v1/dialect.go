@@ -98,13 +98,6 @@ func created[View any](view View, id operation.ID, replayed bool, err error) (re
 	}, err
 }
 
-// byID serves a route whose only input is the id in its path.
 func byID(r *rest.Request, serve func(operation.ID) (rest.Response, error)) (rest.Response, error) {
-	id := rest.Need(r.Path(), "id", operation.ParseID)
-	if err := r.Err(); err != nil {
-		return rest.Response{}, err
-	}
-	response, err := serve(id)
-	response.About = id
-	return response, err
+	return rest.Serve(r, "id", operation.ParseID, serve)
 }

@@ -38,11 +38,7 @@ func (a api) listKeys(r *rest.Request) (rest.Response, error) {
 }
 
 func (a api) deleteKey(r *rest.Request) (rest.Response, error) {
-	key := rest.Need(r.Path(), "key", pix.ParseKey)
-	if err := r.Err(); err != nil {
-		return rest.Response{}, err
-	}
-	return rest.NoContent(a.app.DeleteKey(r.Ctx, r.Caller, key))
+	return rest.Serve(r, "key", pix.ParseKey, func(key pix.Key) (rest.Response, error) { return rest.NoContent(a.app.DeleteKey(r.Ctx, r.Caller, key)) })
 }
 
 type keyView struct {

@@ -40,13 +40,7 @@ func readLeg(list *rest.Object, item string) ledger.Leg {
 }
 
 func (a api) getRefund(r *rest.Request) (rest.Response, error) {
-	return byID(r, func(id operation.ID) (rest.Response, error) {
-		found, err := a.app.Refund(r.Ctx, r.Caller, id)
-		if err != nil {
-			return rest.Response{}, err
-		}
-		return rest.OK(viewRefund(found.State()), nil)
-	})
+	return rest.Show(r, "id", func(id operation.ID) (*refund.Refund, error) { return a.app.Refund(r.Ctx, r.Caller, id) }, viewRefundOperation)
 }
 
 func (a api) listRefunds(r *rest.Request) (rest.Response, error) {

@@ -11,13 +11,7 @@ import (
 )
 
 func (a api) getReport(r *rest.Request) (rest.Response, error) {
-	return byID(r, func(id operation.ID) (rest.Response, error) {
-		found, err := a.app.Report(r.Ctx, id)
-		if err != nil {
-			return rest.Response{}, err
-		}
-		return rest.OK(viewReport(found), nil)
-	})
+	return rest.Show(r, "id", func(id operation.ID) (*report.Report, error) { return a.app.Report(r.Ctx, id) }, viewReport)
 }
 
 func (a api) listReports(r *rest.Request) (rest.Response, error) {

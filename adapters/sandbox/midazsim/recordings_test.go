@@ -131,7 +131,7 @@ func fieldsRead(body gjson.Result, name string) (fields []string) {
 		}
 		return fields
 	}
-	for _, path := range strings.Fields(`code id parentTransactionId status.code amount metadata.opId blocked key available onHold allowSending allowReceiving
+	for path := range strings.FieldsSeq(`code id parentTransactionId status.code amount metadata.opId blocked key available onHold allowSending allowReceiving
 		holderId document bankingDetails.branch bankingDetails.account bankingDetails.type bankingDetails.closingDate`) {
 		if value := body.Get(path); value.Exists() && value.Type != gjson.Null {
 			fields = append(fields, path+"="+value.Raw)

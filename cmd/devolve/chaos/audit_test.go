@@ -112,6 +112,7 @@ func check(t *testing.T, s *stage.Stage, w *witness, accounts []sandbox.Account)
 	a.refundsStayWithinTheirPix()
 	a.everythingHappensOnce()
 	a.theBooksAgree()
+	a.exactlyWhatSettledIsCredited()
 	a.everythingEnds()
 	return a
 }
@@ -214,6 +215,9 @@ func (a *audit) theBooksAgree() {
 			a.payoutAgrees(s)
 		}
 	}
+}
+
+func (a *audit) exactlyWhatSettledIsCredited() {
 	for id, amount := range a.received {
 		s, known := a.cashIns[id]
 		if credits := a.entries[ledger.Key(s.ID)]; !known || len(s.Flags) == 0 && (len(credits) == 0 || total(credits[0].To) != amount) {
@@ -263,16 +267,7 @@ func (a *audit) everythingEnds() {
 			a.broken(5, "%s was accepted, and is gone", id)
 		}
 	}
-	waiting := map[operation.ID]bool{}
-	for _, op := range a.ops {
-		summary := op.Summary()
-		if flagged(op) {
-			waiting[summary.Parent] = waiting[summary.Parent] || op.Head().Kind == operation.Delivery
-		}
-		if c, ok := op.(*cashin.CashIn); ok && flagged(op) {
-			waiting[c.State().Source] = true
-		}
-	}
+	waiting := a.waitingOnAFlag()
 	for _, op := range a.ops {
 		head, summary := op.Head(), op.Summary()
 		switch {
@@ -286,6 +281,19 @@ func (a *audit) everythingEnds() {
 			a.broken(4, "report %s is confirmed, but not at BTG", head.ID)
 		}
 	}
+}
+
+// waitingOnAFlag has the operations whose webhook, or whose intra-PSP credit, asks for attention.
+func (a *audit) waitingOnAFlag() map[operation.ID]bool {
+	waiting := map[operation.ID]bool{}
+	for _, op := range a.ops {
+		if c, ok := op.(*cashin.CashIn); ok && flagged(op) {
+			waiting[c.State().Source] = true
+		} else if flagged(op) && op.Head().Kind == operation.Delivery {
+			waiting[op.Summary().Parent] = true
+		}
+	}
+	return waiting
 }
 
 func (a *audit) wasAnnounced(op operation.Operation) {

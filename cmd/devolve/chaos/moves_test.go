@@ -30,9 +30,21 @@ func (r *run) move() {
 		weight int
 		do     func()
 	}{
-		{26, r.work}, {24, r.deliverEvent}, {6, r.tick}, {4, r.repeatIntent}, {2, func() { r.decideHeld() }}, {2, r.upset},
-		{8, r.payIn}, {12, r.refund}, {6, r.payOut}, {1, r.refundOurCashout}, {3, r.unblock}, {1, r.hurry},
-		{3, r.contestUs}, {1, r.contestThem}, {2, r.answerCase},
+		{26, r.work},
+		{24, r.deliverEvent},
+		{6, r.tick},
+		{4, r.repeatIntent},
+		{2, func() { r.decideHeld() }},
+		{2, r.upset},
+		{8, r.payIn},
+		{12, r.refund},
+		{6, r.payOut},
+		{1, r.refundOurCashout},
+		{3, r.unblock},
+		{1, r.hurry},
+		{3, r.contestUs},
+		{1, r.contestThem},
+		{2, r.answerCase},
 	}
 	r.now = r.now.Add(time.Millisecond)
 	roll := r.random.IntN(101)
@@ -161,12 +173,12 @@ func (r *run) refund() {
 	caller, order := access.Caller{Account: owner.ID}, application.RefundOrder{Transfer: application.TransferRef{EndToEnd: pix.EndToEndID(original.ExternalID)}}
 	order.Request = refund.Request{Amount: pick(r, []pix.Amount{original.Amount, original.Amount*6/10 + 1, original.Amount/4 + 1, 5_00}), Reason: pix.CustomerAsked}
 	viaAPIPix := r.chance(30)
-	switch {
-	case r.chance(5):
+	switch roll := r.random.IntN(100); {
+	case roll < 5:
 		caller.Account = pick(r, r.accounts).ID
-	case r.chance(5):
+	case roll < 10:
 		order.Reason = pix.CashReturned
-	case r.chance(25):
+	case roll < 35:
 		caller.Institution, order.Reason = true, pick(r, pix.Reasons[:3])
 		if owner.FeeAlias != "" && order.Amount > 1 {
 			order.Operations = ledger.One(owner.Alias, order.Amount-1).Plus(owner.FeeAlias, 1)

@@ -82,6 +82,8 @@ func TestInputPastALimitIsRefused(t *testing.T) {
 		assert.Less(t, len(r.Raw), 400, "the answer does not repeat the input")
 	}
 	refused(t, p.api.with("X-Reason", "MD06").with("Content-Encoding", "gzip").try(post, p.path()+"/refunds", "{}"), 400, "PIX-0002")
+	refused(t, p.tryRefund("MD06", strings.Repeat(" ", 1<<20)), 413, "BODY_TOO_LARGE")
+	has(t, p.put(regulator, "a", strings.Repeat(" ", 1<<20)), "status", "413")
 	refused(t, p.api.try(get, "/v1/transfers?offset=1000001", nil), 400, "PIX-0004")
 
 	// Only the head is sent, so a 413 shows that the body is refused without being read.

@@ -1,0 +1,95 @@
+package postgres
+
+import (
+	"encoding/hex"
+	"encoding/json"
+	"time"
+
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/ports"
+)
+
+type savedOperation struct {
+	ID         operation.ID     `json:"id"`
+	Kind       operation.Kind   `json:"kind"`
+	Version    int              `json:"version"`
+	Account    ledger.AccountID `json:"account_id,omitzero"`
+	Parent     operation.ID     `json:"parent_id,omitzero"`
+	EndToEnd   pix.EndToEndID   `json:"end_to_end_id,omitzero"`
+	ExternalID string           `json:"external_id,omitzero"`
+	Reference  string           `json:"reference,omitzero"`
+	Status     operation.Status `json:"status"`
+	Listed     bool             `json:"listed"`
+	Centavos   int64            `json:"amount"`
+	Attention  operation.Reason `json:"attention,omitzero"`
+	DueAt      time.Time        `json:"due_at,omitzero"`
+	ReceivedAt time.Time        `json:"received_at,omitzero"`
+	CreatedAt  time.Time        `json:"created_at"`
+	UpdatedAt  time.Time        `json:"updated_at"`
+	State      any              `json:"state"`
+}
+
+type historyRow struct {
+	Operation operation.ID   `json:"operation_id"`
+	Version   int            `json:"version"`
+	Actor     string         `json:"actor,omitzero"`
+	Entries   []historyEntry `json:"entries"`
+}
+
+type historyEntry struct {
+	At     time.Time       `json:"at"`
+	Event  operation.Event `json:"event"`
+	Detail string          `json:"detail,omitzero"`
+}
+
+func (s *rowSet) addOperation(op operation.Operation, change ports.Change) {
+	head, summary := op.Head(), op.Summary()
+	row := savedOperation{
+		ID: head.ID, Kind: head.Kind, Version: head.Version + 1, CreatedAt: head.CreatedAt, UpdatedAt: head.UpdatedAt,
+		Account: summary.Account, Parent: summary.Parent, EndToEnd: summary.EndToEnd, ExternalID: summary.ExternalID, Reference: summary.Reference,
+		Status: summary.Status, Listed: summary.Listed, Centavos: int64(summary.Amount), ReceivedAt: summary.ReceivedAt,
+		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op),
+	}
+	if len(head.Flags) > 0 {
+		row.Attention = head.Flags[0].Reason
+	}
+	if head.Version == 0 {
+		s.add(inserted, row)
+	} else {
+		s.add(updated, row)
+		s.versions[head.ID] = head.Version
+	}
+	history := historyRow{Operation: head.ID, Version: row.Version, Actor: change.Actor}
+	for _, entry := range head.Journal() {
+		history.Entries = append(history.Entries, historyEntry{entry.At, entry.Event, entry.Detail})
+	}
+	if len(history.Entries) > 0 {
+		s.add(entries, history)
+	}
+}
+
+func (s *rowSet) addReceipt(section int, r *ports.Receipt) {
+	if r == nil {
+		return
+	}
+	s.add(section, struct {
+		Scope        string          `json:"scope"`
+		Key          string          `json:"key"`
+		Fingerprint  string          `json:"fingerprint"`
+		Answer       json.RawMessage `json:"answer,omitempty"`
+		ClaimedAt    time.Time       `json:"claimed_at"`
+		PendingUntil time.Time       `json:"pending_until,omitzero"`
+		ExpiresAt    time.Time       `json:"expires_at"`
+	}{r.Scope, r.Key, `\x` + hex.EncodeToString(r.Fingerprint), r.Answer, r.ClaimedAt, r.PendingUntil, r.ExpiresAt})
+}
+
+// settingRow has the columns of both pix_keys and endpoints.
+type settingRow struct {
+	ID      operation.ID     `json:"id,omitzero"`
+	Key     pix.Key          `json:"key,omitzero"`
+	PixKey  pix.Key          `json:"pix_key,omitzero"`
+	Account ledger.AccountID `json:"account_id,omitzero"`
+	State   any              `json:"state"`
+}
