@@ -55,7 +55,7 @@ func startPayout[State any, P payerOf[State]](
 func debitNow[State any, P payerOf[State]](ctx context.Context, a *App, r *receipt[State], op P) (State, error) {
 	id := op.Head().ID
 	debited, err := a.step(ctx, op, "", func(u *unit, op operation.Operation, _ bool) error {
-		if op.(P).Outgoing().Refusal() != nil {
+		if op.Summary().Status == payout.Refused {
 			r.free(u)
 			return nil
 		}

@@ -210,7 +210,10 @@ func (a *audit) theBooksAgree() {
 		}
 	}
 	for _, s := range a.payouts() {
-		// One that BTG paid after its release has asked for attention, and was then booked by hand.
+		if s.Verdict == payout.Unpaid && s.Cause != payout.ForcedRelease && a.messages[string(s.Payment.ID)].Status == "CONFIRMED" && s.Dispatch.Sends > 0 {
+			a.broken(4, "BTG paid %s, and we failed it without an operator's word", s.ID)
+		}
+		// One that BTG paid after a forced release has asked for attention, and was then booked by hand.
 		if len(s.Flags) == 0 && !s.FinishedAt.IsZero() && !s.Dispatch.Contradicted {
 			a.payoutAgrees(s)
 		}
