@@ -32,7 +32,7 @@ func (b *Block) Reserve(refund operation.ID, payers ledger.Legs, reason pix.Reas
 	}
 	r := b.reservationFor(payers, reason)
 	b.s.Reserved[refund] = r
-	b.s.Unrefunded -= payers.Total()
+	b.s.Unrefunded = max(0, b.s.Unrefunded-payers.Total())
 	b.changed(now, "%s reserved for a refund", r.FromBlock)
 	return ledger.Leg{Alias: b.s.Pool, Amount: r.FromBlock}, nil
 }

@@ -55,6 +55,9 @@ func unreliable[T any](r *run, name string, do func(context.Context) call.Result
 			return call.Result[T]{Outcome: call.Unknown, Detail: "timeout"}
 		case r.strikes(3, name+" arrives twice"):
 			do(ctx)
+			// The copy meets no fault: we see one answer to one send, and must be able to trust a refusal.
+			r.faulty = false
+			defer func() { r.faulty = true }()
 		}
 		return do(ctx)
 	})
