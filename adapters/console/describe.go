@@ -154,6 +154,9 @@ func (d *description) cashIn(s cashin.State) {
 		if refunded := s.Payment.Amount - s.Unrefunded(); refunded > 0 {
 			d.Whereabouts += " Of it, " + money(refunded) + " has been or is being refunded."
 		}
+		if s.Block != "" {
+			d.Whereabouts += " It has been disputed: its MED block, under Related, says how much is held."
+		}
 	case operation.Processing:
 		d.Whereabouts = "It has reached the institution, and has not been credited yet."
 	case operation.Failed:

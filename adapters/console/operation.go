@@ -51,7 +51,15 @@ func (c *console) operation(r *http.Request) (page, error) {
 	if p.CanCompare && r.FormValue("compare") != "" {
 		p.Finding = new(c.App.Compare(r.Context(), op))
 	}
-	return page{Template: "operation", Title: kindName(op.Head().Kind), Section: "operations", Data: p, Notice: actions[r.FormValue("done")].done}, nil
+	return page{Template: "operation", Title: kindName(op.Head().Kind), Section: sectionOf(op), Data: p, Notice: actions[r.FormValue("done")].done}, nil
+}
+
+func sectionOf(op operation.Operation) string {
+	switch op.(type) {
+	case *med.Infraction, *med.Request, *med.Block:
+		return "cases"
+	}
+	return "operations"
 }
 
 func (p *operationPage) offerActions(now time.Time) {

@@ -26,7 +26,7 @@ func (f figures) set(name string, value float64) {
 
 func main() {
 	binary := flag.String("binary", "bin/devolve", "the service to measure")
-	full := flag.Bool("full", false, "also measure a backlog of 100,000 jobs, and 1,000,000 stored refunds (about 20 minutes)")
+	full := flag.Bool("full", false, "also measure a backlog of 100,000 jobs, and 1,000,000 stored refunds (about 10 minutes)")
 	length := flag.Duration("for", 15*time.Second, "the length of each measurement")
 	flag.Parse()
 	if err := run(*binary, *full, *length); err != nil {

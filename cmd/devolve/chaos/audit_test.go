@@ -112,6 +112,7 @@ func check(t *testing.T, s *stage.Stage, w *witness, accounts []sandbox.Account)
 	a.refundsStayWithinTheirPix()
 	a.everythingHappensOnce()
 	a.theBooksAgree()
+	a.finalStatusesAreTrue()
 	a.exactlyWhatSettledIsCredited()
 	a.everythingEnds()
 	return a
@@ -209,6 +210,9 @@ func (a *audit) theBooksAgree() {
 			a.broken(4, "the ledger has movement %s, which we do not", key)
 		}
 	}
+}
+
+func (a *audit) finalStatusesAreTrue() {
 	for _, s := range a.payouts() {
 		if s.Verdict == payout.Unpaid && s.Cause != payout.ForcedRelease && a.messages[string(s.Payment.ID)].Status == "CONFIRMED" && s.Dispatch.Sends > 0 {
 			a.broken(4, "BTG paid %s, and we failed it without an operator's word", s.ID)
