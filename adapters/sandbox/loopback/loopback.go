@@ -3,44 +3,12 @@ package loopback
 
 import (
 	"encoding/json"
-	"fmt"
-	"math/rand/v2"
 	"net"
 	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
 )
-
-// Ports are below the ephemeral range, so that no outgoing connection takes one during a restart.
-// They are handed out in turn, so that this process never gives away one that it has promised.
-const firstPort, ports = 12000, 18000
-
-var (
-	portOffset = rand.N(ports)
-	portsTried atomic.Int64
-)
-
-// Listen takes a free port.
-func Listen() (listener net.Listener, err error) {
-	const tries = 200
-	for range tries {
-		port := firstPort + (portOffset+int(portsTried.Add(1)))%ports
-		if listener, err = net.Listen("tcp", fmt.Sprintf("127.0.0.1:%d", port)); err == nil {
-			return listener, nil
-		}
-	}
-	return nil, fmt.Errorf("find a free port: %w", err)
-}
-
-// FreeAddress is for a server in another process.
-func FreeAddress() (string, error) {
-	listener, err := Listen()
-	if err != nil {
-		return "", err
-	}
-	return listener.Addr().String(), listener.Close()
-}
 
 // Server is one of them.
 type Server struct {
@@ -55,7 +23,7 @@ type Server struct {
 
 // Serve starts a server on a free port.
 func Serve(handler http.Handler) (*Server, error) {
-	listener, err := Listen()
+	listener, err := listen()
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +62,7 @@ func (s *Server) SetDown(down bool) error {
 		err := s.running.Close()
 		<-s.stopped
 		s.running = nil
+		AwaitRelease(s.address)
 		return err
 	case !down && s.running == nil:
 		listener, err := net.Listen("tcp", s.address)

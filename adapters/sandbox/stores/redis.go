@@ -80,6 +80,7 @@ func (r *Redis) startInProcess() error {
 	r.stop = func() {
 		close(done)
 		server.Close()
+		loopback.AwaitRelease(r.address)
 	}
 	return nil
 }

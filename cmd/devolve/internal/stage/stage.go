@@ -192,6 +192,7 @@ func (s *Stage) Serve(part service.Part) (stop func() error, err error) {
 	ended := make(chan error, 1)
 	go func() { ended <- s.Run(ctx, listener, part) }()
 	stop = sync.OnceValue(func() error {
+		defer loopback.AwaitRelease(listener.Addr().String())
 		cancel()
 		return <-ended
 	})
