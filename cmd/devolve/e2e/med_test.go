@@ -189,7 +189,9 @@ func TestTheOperatorRacesTheDeadline(t *testing.T) {
 		replies := atOnce(
 			func() reply { return request.move("closed", accepted) },
 			func() reply {
-				assert.NoError(t, w.App.Advance(t.Context(), operation.ID(request.id), ""))
+				if err := w.App.Advance(t.Context(), operation.ID(request.id), ""); err != nil {
+					assert.ErrorContains(t, err, operation.ErrBusy.Error(), "the deadline may lose, and is then tried again")
+				}
 				return reply{}
 			},
 		)
