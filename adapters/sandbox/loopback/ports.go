@@ -1,6 +1,7 @@
 package loopback
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"net"
@@ -48,13 +49,18 @@ func FreeAddress() (string, error) {
 // AwaitRelease follows the closing of a listener whose port will be used again.
 // A child that is being started holds a copy of every socket, until it runs its program.
 func AwaitRelease(address string) {
-	dialer := net.Dialer{Deadline: time.Now().Add(5 * time.Second)}
-	for {
-		connection, err := dialer.Dial("tcp", address)
-		if err != nil {
-			return
-		}
-		_ = connection.Close()
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	for Reach(ctx, address) == nil {
 		time.Sleep(time.Millisecond)
 	}
+}
+
+// Reach fails unless something listens at the address.
+func Reach(ctx context.Context, address string) error {
+	connection, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+	if err != nil {
+		return err
+	}
+	return connection.Close()
 }

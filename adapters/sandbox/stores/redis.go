@@ -47,13 +47,7 @@ func (r *Redis) Start(ctx context.Context) error {
 		return fmt.Errorf("start Redis: %w", err)
 	}
 	r.stop = func() { process.Stop(syscall.SIGKILL) }
-	err = process.Await(ctx, func(ctx context.Context) error {
-		connection, err := new(net.Dialer).DialContext(ctx, "tcp", r.address)
-		if err != nil {
-			return err
-		}
-		return connection.Close()
-	})
+	err = process.Await(ctx, func(ctx context.Context) error { return loopback.Reach(ctx, r.address) })
 	if err != nil {
 		return errors.Join(err, r.Close())
 	}
