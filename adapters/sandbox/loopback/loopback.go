@@ -3,6 +3,7 @@ package loopback
 
 import (
 	"encoding/json"
+	"io"
 	"net"
 	"net/http"
 	"sync"
@@ -15,6 +16,7 @@ type Server struct {
 	address string
 	handler http.Handler
 	delay   atomic.Int64
+	front   atomic.Pointer[Front]
 
 	mu      sync.Mutex
 	running *http.Server
@@ -37,6 +39,10 @@ func (s *Server) serve(listener net.Listener) {
 		const maxBody = 1 << 20
 		time.Sleep(time.Duration(s.delay.Load()))
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		if front := s.front.Load(); front != nil && *front != nil {
+			(*front)(w, r, s.handler)
+			return
+		}
 		s.handler.ServeHTTP(w, r)
 	})}
 	stopped := make(chan struct{})
@@ -52,6 +58,18 @@ func (s *Server) URL() string { return "http://" + s.address }
 
 // SetDelay adds that much to every answer.
 func (s *Server) SetDelay(delay time.Duration) { s.delay.Store(int64(delay)) }
+
+// Front stands before a server as a gateway does. It may answer a request itself, hold it, or pass it on.
+type Front func(w http.ResponseWriter, r *http.Request, server http.Handler)
+
+// SetFront puts one before the server, or with nil takes it away.
+func (s *Server) SetFront(front Front) { s.front.Store(&front) }
+
+// Silent is a Front that takes each request and never answers it.
+func Silent(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
+	_, _ = io.Copy(io.Discard, r.Body) // Only then does the server notice that the client has left.
+	<-r.Context().Done()
+}
 
 // SetDown refuses connections, or accepts them again.
 func (s *Server) SetDown(down bool) error {

@@ -46,7 +46,7 @@ func StartPostgres(ctx context.Context, settings ...string) (_ *Postgres, err er
 		err = p.initialize(ctx)
 	}
 	if err == nil {
-		err = p.start(ctx)
+		err = p.Start(ctx)
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("start PostgreSQL: %w", err), p.Close())
@@ -118,7 +118,8 @@ func (p *Postgres) initialize(ctx context.Context) error {
 	return nil
 }
 
-func (p *Postgres) start(ctx context.Context) error {
+// Start runs a stopped server again.
+func (p *Postgres) Start(ctx context.Context) error {
 	host, port, _ := net.SplitHostPort(p.address)
 	args := []string{"-h", host, "-p", port}
 	for _, setting := range append([]string{"unix_socket_directories=", "max_connections=300", "timezone=UTC"}, p.settings...) {
@@ -159,14 +160,14 @@ func (p *Postgres) Exec(ctx context.Context, statement string) error {
 
 // Crash stops the server without a checkpoint, and starts it again.
 func (p *Postgres) Crash(ctx context.Context) error {
-	p.process.Stop(syscall.SIGQUIT)
-	return p.start(ctx)
+	p.Stop()
+	return p.Start(ctx)
 }
 
 // Close stops the server and deletes its data.
 func (p *Postgres) Close() error {
 	if p.process != nil {
-		p.process.Stop(syscall.SIGQUIT)
+		p.Stop()
 	}
 	return os.RemoveAll(p.dir)
 }

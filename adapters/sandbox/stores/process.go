@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"strconv"
 	"syscall"
 	"time"
 )
@@ -50,6 +51,24 @@ func (p *Process) Stop(signal os.Signal) int {
 		<-p.exited
 	}
 	return p.cmd.ProcessState.ExitCode()
+}
+
+// signalFamily signals the process and then its children, which in PostgreSQL each have a process group of their own. It needs /proc.
+func (p *Process) signalFamily(signal syscall.Signal) {
+	if p.cmd.Process.Signal(signal) == nil { // If it has ended, its id may be another's.
+		p.signalChildren(signal)
+	}
+}
+
+func (p *Process) signalChildren(signal syscall.Signal) {
+	parent := fmt.Appendf(nil, "\nPPid:\t%d\n", p.PID())
+	processes, _ := os.ReadDir("/proc")
+	for _, process := range processes {
+		status, _ := os.ReadFile("/proc/" + process.Name() + "/status")
+		if pid, err := strconv.Atoi(process.Name()); err == nil && bytes.Contains(status, parent) {
+			_ = syscall.Kill(pid, signal) // It may have ended just now.
+		}
+	}
 }
 
 // Await waits until ready succeeds.

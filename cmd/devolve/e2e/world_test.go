@@ -6,7 +6,9 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
+	"database/sql"
 	"encoding/base64"
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -104,22 +106,50 @@ func newWorld(t *testing.T) *world {
 
 func startWorld(t *testing.T, options stage.Options) *world {
 	w := &world{t: t}
-	options.DatabaseURL, options.Log = newDatabase(t), &w.log
+	if options.Log = &w.log; options.DatabaseURL == "" {
+		options.DatabaseURL = newDatabase(t)
+	}
 	options.Env = with(map[string]string{"LOG_LEVEL": "debug", "DATABASE_MAX_CONNECTIONS": "8"}, options.Env)
 	var err error
 	w.Stage, err = stage.Start(t.Context(), options)
 	require.NoError(t, err)
 	t.Cleanup(w.finish)
+	w.makeCallers()
+	return w
+}
+
+func (w *world) makeCallers() {
+	t := w.t
 	w.control = caller{t: t, Client: stage.Client{URL: w.Info.Control}, unchecked: true}
 	basic := base64.StdEncoding.EncodeToString([]byte(w.Info.OperatorUser + ":" + w.Info.OperatorPassword))
 	w.operator = caller{t: t, Client: stage.Client{URL: w.Info.API}.With("Authorization", "Basic "+basic), unchecked: true}
-	return w
 }
 
 func with[M ~map[string]V, V any](base, more M) M {
 	merged := maps.Clone(base)
 	maps.Copy(merged, more)
 	return merged
+}
+
+// sql reaches the world's tables as a database administrator would.
+func (w *world) sql() *sql.DB {
+	db, err := sql.Open("postgres", w.Info.Env["DATABASE_URL"])
+	require.NoError(w.t, err)
+	w.t.Cleanup(func() { _ = db.Close() })
+	return db
+}
+
+func (w *world) exec(statement string, args ...any) {
+	w.t.Helper()
+	execIn(w.t, w.Info.Env["DATABASE_URL"], statement, args...)
+}
+
+func execIn(t *testing.T, databaseURL, statement string, args ...any) {
+	t.Helper()
+	db, err := sql.Open("postgres", databaseURL)
+	require.NoError(t, err)
+	_, err = db.Exec(statement, args...)
+	require.NoError(t, errors.Join(err, db.Close()))
 }
 
 func (w *world) login() { w.api = w.loginAs(w.Info.ClientID, w.Info.ClientSecret) }
