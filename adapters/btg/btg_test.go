@@ -63,6 +63,17 @@ func TestOnlyAPlain4xxIsARefusal(t *testing.T) {
 	}
 }
 
+func TestAGatewaysRefusalIsNotBTGs(t *testing.T) {
+	for _, page := range []string{"", "<h1>Forbidden</h1>", `{"message": "Forbidden"}`, `{"status": 403, "error": "Forbidden"}`} {
+		for _, status := range []int{400, 403, 404} {
+			client, _, _ := serve(t, time.Minute, answering(status, page))
+			assert.Equal(t, call.Unknown, client.Send(t.Context(), payment).Outcome, page)
+			_, err := client.Query(t.Context(), payment)
+			assert.ErrorIs(t, err, ports.ErrUnavailable, page)
+		}
+	}
+}
+
 func TestWhatLeftIsUnknownAndWhatDidNotIsNot(t *testing.T) {
 	for name, answer := range map[string]http.HandlerFunc{
 		"an unreadable success": answering(200, "<html>"),

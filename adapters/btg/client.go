@@ -100,12 +100,27 @@ func readRecord(body []byte) (pix.Record, error) {
 	return m.record()
 }
 
+// ask takes a 4xx for BTG's word only if its body is BTG's. A gateway on the way can answer 403 or 404 to a call that BTG took.
+func (c *Client) ask(ctx context.Context, request remote.Request) remote.Answer {
+	answer := c.Do(ctx, request)
+	if answer.Outcome == call.Refused {
+		if m, err := unwrap(answer.Body); err != nil || m.ErrorCode == "" && m.Entity == "" {
+			answer.Outcome = call.Unknown
+		}
+	}
+	return answer
+}
+
+func isNotFound(answer remote.Answer) bool {
+	return answer.Status == http.StatusNotFound && answer.Outcome == call.Refused
+}
+
 // change makes a call that has an effect. A success that we cannot read is an unknown outcome.
 func change[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) call.Result[T] {
 	if request.URL = c.config.BaseURL + request.URL; request.Method == "" {
 		request.Method = http.MethodPost
 	}
-	answer := c.Do(ctx, request)
+	answer := c.ask(ctx, request)
 	result := call.Result[T]{Outcome: answer.Outcome, Detail: answer.Detail()}
 	var err error
 	switch answer.Outcome {
@@ -125,9 +140,9 @@ func change[T any](ctx context.Context, c *Client, request remote.Request, parse
 
 func read[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) (value T, err error) {
 	request.Method, request.URL = http.MethodGet, c.config.BaseURL+request.URL
-	answer := c.Do(ctx, request)
+	answer := c.ask(ctx, request)
 	switch {
-	case answer.Status == http.StatusNotFound:
+	case isNotFound(answer):
 		return value, ports.ErrNotFound
 	case answer.Outcome != call.Done:
 		return value, answer.Unavailable()

@@ -44,8 +44,8 @@ func (c *Client) Register(ctx context.Context, e ledger.KeyEntry) call.Result[pi
 
 // Unregister implements ports.DICT.
 func (c *Client) Unregister(ctx context.Context, key pix.Key) call.Result[pix.Key] {
-	answer := c.Do(ctx, remote.Request{Name: "delete key", Method: http.MethodDelete, URL: c.config.BaseURL + entryRoute(key)})
-	if answer.Status == http.StatusNotFound {
+	answer := c.ask(ctx, remote.Request{Name: "delete key", Method: http.MethodDelete, URL: c.config.BaseURL + entryRoute(key)})
+	if isNotFound(answer) {
 		answer.Outcome = call.Done
 	}
 	return call.Result[pix.Key]{Outcome: answer.Outcome, Value: key, Detail: answer.Detail()}
