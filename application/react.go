@@ -42,6 +42,9 @@ func (u *unit) reactTo(op operation.Operation, event operation.Event) error {
 		if event == payout.Discarded {
 			return with(u, op.State().Initiation, (*cashout.Initiation).Reopen)
 		}
+		if event == payout.Decided {
+			op.CheckVerdict(u.now)
+		}
 		return u.afterPayout(op, event)
 	case *cashin.CashIn:
 		return u.afterCashIn(op, event)

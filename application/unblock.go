@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"devolve/domain/access"
+	"devolve/domain/cashout"
 	"devolve/domain/fault"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
@@ -75,6 +76,9 @@ func (a *App) askProvider(ctx context.Context, caller access.Caller, id operatio
 	_, err = update(ctx, a, id, func(u *unit, op Payer) error {
 		op.Head().Record(u.now, "unblock requested", "BTG says "+string(record.Status))
 		if record.Status == pix.NotFound {
+			if paid, ok := op.(*cashout.Cashout); ok && paid.CheckRelease() != nil {
+				return paid.CheckRelease()
+			}
 			return op.Outgoing().ForceRelease(before.Dispatch, u.now)
 		}
 		matches = op.Outgoing().Hear(record, u.now)

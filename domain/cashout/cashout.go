@@ -73,12 +73,13 @@ func (s State) Unreturned() pix.Amount {
 }
 
 // ExpectReturn counts a refund from the payee. Repeating it changes nothing.
+// It may overtake the news that the cashout was paid.
 func (c *Cashout) ExpectReturn(cashIn operation.ID, amount pix.Amount, now time.Time) error {
 	s := c.State()
 	switch {
 	case s.Returns[cashIn] > 0:
 		return nil
-	case s.Verdict != payout.Paid:
+	case !s.Arrived() && (s.Verdict == payout.Unpaid || s.Dispatch.Sends == 0):
 		return fault.New(fault.NotRefundable, "the cashout that it refunds was not paid")
 	case amount > s.Unreturned():
 		return fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", amount, s.Unreturned())
@@ -95,5 +96,20 @@ func (c *Cashout) ForgetReturn(cashIn operation.ID, now time.Time) {
 	if amount := c.terms.Returns[cashIn]; amount > 0 {
 		delete(c.terms.Returns, cashIn)
 		c.Head().Record(now, "announced refund did not arrive", amount.String())
+	}
+}
+
+// CheckRelease refuses to give the payer back, on a person's word, what the payee's refund shows to have been paid.
+func (c *Cashout) CheckRelease() error {
+	if len(c.terms.Returns) > 0 {
+		return fault.New(fault.NotUnblockable, "the payee has refunded this cashout, so it was paid; ask BTG to correct its record")
+	}
+	return nil
+}
+
+// CheckVerdict asks for attention if BTG rejects a cashout that the payee has refunded.
+func (c *Cashout) CheckVerdict(now time.Time) {
+	if c.Progress().Verdict == payout.Unpaid && len(c.terms.Returns) > 0 {
+		c.Head().Raise(now, operation.ProviderContradicts, "BTG rejected this cashout, but its payee has refunded it")
 	}
 }
