@@ -61,7 +61,7 @@ func (u *unit) answer(c *cashin.CashIn, recipient cashin.Recipient, err error) e
 	return nil
 }
 
-// admitCashIn plans the credit of a settled Pix. One that was never approved, as no intra-PSP one is, is checked first.
+// admitCashIn plans the credit of a settled Pix. One with no fresh approval, such as any intra-PSP one, is checked first.
 func (a *App) admitCashIn(ctx context.Context, c *cashin.CashIn, step operation.Step) effect {
 	s := c.State()
 	if step == cashin.Lapse {
@@ -69,7 +69,7 @@ func (a *App) admitCashIn(ctx context.Context, c *cashin.CashIn, step operation.
 	}
 	recipient := s.Recipient
 	var vetting error
-	if recipient.Account == "" || s.Refusal != "" {
+	if s.NeedsCheck(a.Now()) {
 		if recipient, vetting = a.findRecipient(ctx, s.Payment); vetting != nil && fault.From(vetting) == nil {
 			return failure(vetting)
 		}

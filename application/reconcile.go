@@ -137,7 +137,7 @@ func (a *App) difference(ctx context.Context, expected reconcile.Expectation) (s
 
 // booked searches, which finds duplicates, and then reads by id, which alone is complete and reaches old transactions.
 func (a *App) booked(ctx context.Context, movement ledger.Movement) ([]ledger.Transaction, error) {
-	found, err := a.ports.Ledger.Search(ctx, movement.Key)
+	found, err := a.search(ctx, movement)
 	if err != nil || len(found) > 1 || movement.Transaction == "" {
 		return found, err
 	}

@@ -31,7 +31,7 @@ func (a *App) RetryNow(ctx context.Context, id operation.ID) error {
 func (a *App) ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error {
 	return a.patiently(ctx, func() error {
 		_, err := update(ctx, a, id, func(u *unit, op operation.Operation) error {
-			if err := a.checkFinding(ctx, op, resolution.Transaction); err != nil {
+			if err := a.checkFinding(ctx, op, resolution); err != nil {
 				return err
 			}
 			var claims []med.Claim
@@ -55,12 +55,28 @@ func (a *App) ResolveAttention(ctx context.Context, id operation.ID, resolution 
 	})
 }
 
-// checkFinding keeps a slip of the hand from making us commit another operation's hold.
-func (a *App) checkFinding(ctx context.Context, op operation.Operation, id ledger.TransactionID) error {
+// checkFinding holds an operator's word on a lost movement to what Midaz shows by now.
+func (a *App) checkFinding(ctx context.Context, op operation.Operation, r operation.Resolution) error {
 	poster, posts := op.(operation.Poster)
-	if id == "" || !posts {
-		return nil
+	switch {
+	case posts && r.Decision == operation.NotApplied && r.Reason == operation.PostingUnknown && op.Head().Flagged(r.Reason):
+		return a.checkNotApplied(ctx, poster)
+	case posts && r.Transaction != "":
+		return a.checkTransaction(ctx, poster, r.Transaction)
 	}
+	return nil
+}
+
+func (a *App) checkNotApplied(ctx context.Context, poster operation.Poster) error {
+	found, err := a.search(ctx, poster.Posting())
+	if len(found) > 0 {
+		return fault.New(fault.IllegalMove, "Midaz now shows this movement as transaction %s, so posting it again would move the money twice", found[0].ID)
+	}
+	return err
+}
+
+// checkTransaction keeps a slip of the hand from making us commit another operation's hold.
+func (a *App) checkTransaction(ctx context.Context, poster operation.Poster, id ledger.TransactionID) error {
 	found, err := a.ports.Ledger.Transaction(ctx, id)
 	if err == nil && !poster.Posting().CouldBe(found) {
 		err = ports.ErrNotFound

@@ -144,6 +144,11 @@ func (s State) Unanswered() bool {
 	return s.Status == Abandoned && s.Recipient.Account == "" && !s.Rejected
 }
 
+// NeedsCheck reports whether the recipient must be found before the credit is planned: no approval stands, or it is too old to rely on.
+func (s State) NeedsCheck(now time.Time) bool {
+	return s.Recipient.Account == "" || s.Refusal != "" || ledger.CheckIsStale(s.CreatedAt, now)
+}
+
 // Approve accepts the Pix for that recipient.
 func (c *CashIn) Approve(recipient Recipient, now time.Time) {
 	c.s.Status, c.s.Recipient = Approved, recipient

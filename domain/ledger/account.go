@@ -3,6 +3,7 @@ package ledger
 
 import (
 	"regexp"
+	"time"
 
 	"devolve/domain/fault"
 	"devolve/domain/pix"
@@ -37,6 +38,9 @@ type Account struct {
 	MaySend    bool
 	MayReceive bool
 }
+
+// CheckIsStale reports whether an account's standing must be read again before money moves. A Pix that is not held up settles well before that.
+func CheckIsStale(checkedAt, now time.Time) bool { return now.Sub(checkedAt) >= 2*time.Minute }
 
 // CheckSend refuses an account that must not be debited.
 func (a Account) CheckSend() error {

@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"devolve/domain/call"
@@ -113,11 +115,13 @@ func (m *Movement) recordConflict(now time.Time) {
 	}
 }
 
-func (m *Movement) matches(t Transaction) bool { return t.Key == m.Key && t.Amount == m.From.Total() }
+func (m *Movement) matches(t Transaction) bool {
+	return slices.Contains(m.Keys(), t.Key) && t.Amount == m.From.Total()
+}
 
 // CouldBe reports whether a transaction that an operator names fits the movement. A lost record has lost its key too.
 func (m Movement) CouldBe(t Transaction) bool {
-	return (t.Key == m.Key || t.Key == "") && t.Debits.Equal(m.From) && (t.Status == Held) == m.Hold && t.Status != Cancelled
+	return (slices.Contains(m.Keys(), t.Key) || t.Key == "") && t.Debits.Equal(m.From) && (t.Status == Held) == m.Hold && t.Status != Cancelled
 }
 
 // Confirm records that the movement is in the ledger.
@@ -128,3 +132,21 @@ func (m *Movement) Confirm(id TransactionID) {
 
 // Renew makes a movement that is known not to be in the ledger wanted again.
 func (m *Movement) Renew() { *m = Movement{Key: m.Key, From: m.From, To: m.To, Hold: m.Hold} }
+
+// replacement is added to a key that is replaced, so each key holds all those before it.
+const replacement = "-again"
+
+// ReplaceKey is Renew under a new key, since Midaz may have taken the old one without moving anything.
+func (m *Movement) ReplaceKey() {
+	m.Renew()
+	m.Key += replacement
+}
+
+// Keys lists the present key and those that it replaced. A record under any of them is this movement's, however late it turns up.
+func (m Movement) Keys() []Key {
+	keys := []Key{m.Key}
+	for key, replaced := strings.CutSuffix(string(m.Key), replacement); replaced; key, replaced = strings.CutSuffix(key, replacement) {
+		keys = append(keys, Key(key))
+	}
+	return keys
+}

@@ -51,8 +51,7 @@ func (h *Head) Track(m *ledger.Movement, result call.Result[ledger.Transaction],
 func (r Resolution) Settle(m *ledger.Movement) error {
 	switch {
 	case r.Decision == NotApplied:
-		m.Renew()
-		m.Key += "-again" // Midaz may have taken the old key without moving anything.
+		m.ReplaceKey()
 	case m.Hold && r.Transaction == "":
 		return fault.New(fault.MissingField, "is required: a hold cannot be committed or released without it").On("transaction")
 	default:
