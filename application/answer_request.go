@@ -102,7 +102,7 @@ func (a *App) advanceRequest(ctx context.Context, request *med.Request, step ope
 		return note(func(request *med.Request, now time.Time) { request.Told(result, now) })
 	}
 	var funds purse
-	if s.Contested() {
+	if s.Contested() && !s.ActAt.IsZero() {
 		var err error
 		if funds, err = a.readPurse(ctx, s.CashIn); err != nil {
 			return failure(err)

@@ -81,6 +81,9 @@ func (i *Infraction) Summary() operation.Summary { return i.s.summary() }
 // Next implements operation.Operation.
 func (i *Infraction) Next(time.Time) operation.Plan { return i.s.next() }
 
+// Begin implements operation.Intender.
+func (i *Infraction) Begin(_ operation.Step, now time.Time) { i.s.begin(now) }
+
 // Told takes the result of the Tell step.
 func (i *Infraction) Told(result call.Result[ProviderID], now time.Time) { i.s.told(result, now) }
 

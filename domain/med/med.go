@@ -182,8 +182,21 @@ func (c *Case) next() operation.Plan {
 		return operation.Plan{Step: Tell}
 	case !c.ActAt.IsZero():
 		return operation.Plan{Step: Deadline, At: c.ActAt, Deadline: true}
+	case !c.Finished() && !c.Flagged(operation.CaseOverdue):
+		return operation.Plan{Step: Deadline, At: c.DueAt, Deadline: true}
 	}
 	return operation.Plan{}
+}
+
+// begin flags a case that is past its deadline, unless the step that begins can be expected to end it.
+func (c *Case) begin(now time.Time) {
+	switch {
+	case now.Before(c.DueAt):
+	case c.Failure.Count > 0:
+		c.Raise(now, operation.CaseOverdue, "the case is due, and a step keeps failing: "+c.Failure.Cause)
+	case c.ActAt.IsZero() && !c.Finished():
+		c.Raise(now, operation.CaseOverdue, "the case is due, and will not end by itself")
+	}
 }
 
 func (c *Case) told(result call.Result[ProviderID], now time.Time) {
@@ -192,7 +205,9 @@ func (c *Case) told(result call.Result[ProviderID], now time.Time) {
 		return
 	}
 	change := c.Untold[0]
-	c.Untold = c.Untold[1:]
+	if c.Untold = c.Untold[1:]; c.Finished() && len(c.Untold) == 0 {
+		c.Lower(now, operation.CaseOverdue)
+	}
 	if result.Outcome == call.Done {
 		c.Record(now, "BTG told", string(change))
 		return

@@ -133,6 +133,9 @@ func (r *Request) Summary() operation.Summary { return r.s.summary() }
 // Next implements operation.Operation.
 func (r *Request) Next(time.Time) operation.Plan { return r.s.next() }
 
+// Begin implements operation.Intender.
+func (r *Request) Begin(_ operation.Step, now time.Time) { r.s.begin(now) }
+
 // Told takes the result of the Tell step.
 func (r *Request) Told(result call.Result[ProviderID], now time.Time) { r.s.told(result, now) }
 
