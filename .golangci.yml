@@ -47,17 +47,17 @@ linters:
           list-mode: strict
           files: ["**/application/**", "!$test"]
           allow: [$gostd, devolve/domain, devolve/ports]
-        # An adapter may use the two shared helpers, and no other adapter.
+        # An adapter may use the shared helpers, and no other adapter.
         adapters:
           list-mode: lax
           files: ["**/adapters/**", "!**/adapters/httpapi/**", "!**/adapters/sandbox/**", "!$test"]
-          allow: [devolve/adapters/remote, devolve/adapters/throttle]
+          allow: [devolve/adapters/remote, devolve/adapters/throttle, devolve/adapters/internal]
           deny:
             - { pkg: devolve/adapters, desc: adapters meet only in cmd/devolve }
         httpapi:
           list-mode: lax
           files: ["**/adapters/httpapi/**"]
-          allow: [devolve/adapters/httpapi, devolve/adapters/throttle]
+          allow: [devolve/adapters/httpapi, devolve/adapters/throttle, devolve/adapters/internal]
           deny:
             - { pkg: devolve/adapters, desc: adapters meet only in cmd/devolve }
         sandbox:

@@ -11,6 +11,19 @@ import (
 	"devolve/domain/webhook"
 )
 
+type actingForKey struct{}
+
+// ActFor has the calls made with the context count toward that account's share of a remote.
+func ActFor(ctx context.Context, account ledger.AccountID) context.Context {
+	return context.WithValue(ctx, actingForKey{}, account)
+}
+
+// ActingFor is the account that ActFor named, if any.
+func ActingFor(ctx context.Context) ledger.AccountID {
+	account, _ := ctx.Value(actingForKey{}).(ledger.AccountID)
+	return account
+}
+
 // Ledger holds the balances. Reads fail with ErrNotFound or ErrUnavailable.
 type Ledger interface {
 	// Post sends the movement under its key, which the ledger remembers for ledger.KeyTTL.
@@ -65,6 +78,6 @@ type DICT interface {
 type Courier interface {
 	// CheckURL refuses a URL that is plainly not allowed. Deliver checks again, on the address that it dials.
 	CheckURL(url string) error
-	// Deliver is Done for a 2xx, NotSent if the endpoint already has too many calls waiting, and else Unknown.
+	// Deliver is Done for a 2xx, NotSent if the courier held back, and else Unknown.
 	Deliver(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (outcome call.Outcome, detail string)
 }

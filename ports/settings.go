@@ -34,3 +34,8 @@ type Settings interface {
 	Endpoints(ctx context.Context, account ledger.AccountID) ([]webhook.Endpoint, error)
 	DeleteEndpoint(ctx context.Context, id operation.ID) error
 }
+
+// AccountClients finds the clients that belong to one account, the revoked included.
+type AccountClients interface {
+	ClientsOf(ctx context.Context, account ledger.AccountID) ([]access.Client, error)
+}

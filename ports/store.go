@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"time"
 
 	"devolve/domain/ledger"
@@ -22,6 +23,10 @@ var (
 	ErrUnavailable = errors.New("unavailable")
 	// ErrTimeout is an ErrUnavailable in which time ran out.
 	ErrTimeout = errors.New("timed out")
+	// ErrCommitUnknown is an ErrUnavailable after which the change may have been written, or may yet be.
+	ErrCommitUnknown = fmt.Errorf("%w: the commit was not acknowledged", ErrUnavailable)
+	// ErrUnreadable means that an operation's stored state is damaged.
+	ErrUnreadable = errors.New("cannot be read")
 	// ErrConflict means that someone else saved first. Nothing was written: load again and retry.
 	ErrConflict = errors.New("saved by someone else first")
 	// ErrReceiptTaken means that another request holds the idempotency key. Nothing was written.
@@ -36,6 +41,7 @@ type Store interface {
 	Load(ctx context.Context, id operation.ID) (operation.Operation, error)
 	// Named returns the operations with that external id, at most one of each kind.
 	Named(ctx context.Context, externalID string) ([]operation.Operation, error)
+	// Find gives an operation.Unreadable in place of a damaged one, unless the query is ForChange.
 	Find(ctx context.Context, query Query) ([]operation.Operation, error)
 	// Count ignores the query's paging.
 	Count(ctx context.Context, query Query) (int, error)
@@ -43,8 +49,10 @@ type Store interface {
 	// Receipt returns ErrNotFound for a key that is unknown or has expired.
 	Receipt(ctx context.Context, key ReceiptKey, now time.Time) (Receipt, error)
 
-	// Commit writes the whole change in one round trip, or none of it. It returns ErrConflict if any
-	// operation's version has moved on. After any other error the change may have been written.
+	// Commit writes the whole change in one round trip, or none of it. It returns ErrConflict if any operation's version
+	// has moved on, or an origin is not the present one. Only after ErrCommitUnknown may the change have been written.
+	//
+	// A read can show a write that a failover would lose. Once any commit has succeeded, even of an empty change, all that was read before it is safe.
 	Commit(ctx context.Context, change Change) error
 
 	// Overdue lists the lane's operations whose next step is due, oldest first.
@@ -62,6 +70,8 @@ type Change struct {
 	Claim, Amend *Receipt
 	Key          *ledger.KeyEntry
 	Endpoint     *webhook.Endpoint
+	// Origins has the origin of all that was read to decide on the change.
+	Origins []operation.Origin
 }
 
 // ReceiptKey is an idempotency key within the account, Pix or API that it belongs to.
@@ -76,6 +86,7 @@ type Receipt struct {
 	// PendingUntil is set while the first request may still change its answer.
 	PendingUntil time.Time
 	ExpiresAt    time.Time
+	Origin       operation.Origin
 }
 
 // Period runs from From up to but not including To. A zero end is open.
@@ -110,6 +121,9 @@ type Query struct {
 	HasTxID, HasRefunds *bool
 	PayerDocument       pix.TaxID
 	RequestType         med.RequestType
+
+	// ForChange says that a change rests on the result, which must be whole, and must not queue behind people's searches.
+	ForChange bool
 
 	Order         Order
 	Descending    bool

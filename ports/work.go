@@ -30,6 +30,29 @@ type Queue interface {
 	Nudge(lane Lane, id operation.ID)
 }
 
+// Share is whose part of a lane's workers a step takes: a remote's and one account's there, or an account's and one of its endpoints'.
+type Share struct{ Group, Member string }
+
+// Admission keeps a remote, an account or an endpoint that hangs from taking all the workers.
+type Admission interface {
+	// Admit never blocks. An operation that is not admitted is nudged when there is room.
+	Admit(id operation.ID, share Share) (release func(), admitted bool)
+}
+
+// Turn is an operation's place in the order in which steps fall due.
+type Turn struct {
+	At time.Time
+	ID operation.ID
+}
+
+// Schedule keeps operations that stay overdue from hiding the others.
+type Schedule interface {
+	// Due lists the lane's turns that come after that one, up to a time.
+	Due(ctx context.Context, lane Lane, after Turn, until time.Time, limit int) ([]Turn, error)
+	// SetAside flags an overdue operation and puts its turn off, without reading or saving its state.
+	SetAside(ctx context.Context, id operation.ID, reason operation.Reason, now, until time.Time) error
+}
+
 // Observer hears of each operation just before its new version replaces the one in memory.
 type Observer func(op operation.Operation, entries []operation.Entry)
 

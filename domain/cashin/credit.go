@@ -21,6 +21,9 @@ func (c *CashIn) Plan(recipient Recipient, fee Fee) {
 	}
 	s.Credit = ledger.Movement{Key: cmp.Or(s.Credit.Key, ledger.Key(s.ID)), From: ledger.One(ledger.External, s.Payment.Amount), To: s.Legs}
 	s.Touch()
+	if s.Refusal == fault.CreditFailed {
+		s.KeepFailing()
+	}
 }
 
 // Spendable is what the planned credit leaves in the customer's account.
@@ -74,8 +77,10 @@ func (c *CashIn) afterPosting(now time.Time) {
 		s.Record(now, Credited, "Midaz transaction "+string(s.Credit.Transaction))
 		s.Lower(now, operation.CannotCredit)
 	case ledger.Refused:
-		s.Record(now, PlanUndone, string(s.Credit.Refusal))
-		c.Refuse(fault.New(fault.CreditFailed, "Midaz refused the credit: %s", s.Credit.Refusal), now)
+		if s.Refusal != fault.CreditFailed || len(s.Feeds) > 0 { // A repeat is news only to the blocks that expected some of it.
+			s.Record(now, PlanUndone, string(s.Credit.Refusal))
+		}
+		c.Refuse(fault.New(fault.CreditFailed, "the credit was refused: %s", s.Credit.Refusal), now)
 		// A new plan follows at once, so the pause belongs before it.
 		s.Failure.Step = Admit
 	case ledger.Wanted, ledger.Lost:

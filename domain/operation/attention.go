@@ -35,6 +35,7 @@ const (
 	BlockOverdue          Reason = "MED_BLOCK_OVERDUE"
 	BlockRefused          Reason = "MED_BLOCK_REFUSED"
 	ReconciliationDiffers Reason = "RECONCILIATION_DIFFERS"
+	RecordUnreadable      Reason = "RECORD_UNREADABLE"
 )
 
 // Reasons lists them all.
@@ -42,6 +43,7 @@ var Reasons = []Reason{
 	StepFailing, PostingUnknown, HoldUnknown, LedgerContradicts, ReleasePending, RevertRefused, CannotCredit,
 	ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused, WebhookUndelivered,
 	CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockOverdue, BlockRefused, ReconciliationDiffers,
+	RecordUnreadable,
 }
 
 // Events of attention.

@@ -79,11 +79,16 @@ type Head struct {
 	// Version counts saves, and Number counts operations. The store sets both.
 	Version int   `json:"-"`
 	Number  int64 `json:"-"`
+	// Origin is set by the store, and is zero once our own save of the operation has been acknowledged.
+	Origin Origin `json:"-"`
 
-	journal    []Entry
-	changed    bool
-	justFailed bool
+	journal                  []Entry
+	changed                  bool
+	justFailed, stillFailing bool
 }
+
+// Origin names the database server that something was read from. Its successor may never have had what it showed.
+type Origin int64
 
 // Event names something that happened to an operation.
 type Event string
@@ -120,5 +125,5 @@ func (h *Head) Journal() []Entry { return h.journal }
 // Saved starts the next version.
 func (h *Head) Saved() {
 	h.Version++
-	h.journal, h.changed = nil, false
+	h.journal, h.changed, h.Origin = nil, false, 0
 }

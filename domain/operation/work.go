@@ -77,15 +77,24 @@ func Due(op Operation, now time.Time) time.Time {
 	return plan.At
 }
 
-// Claim leases the operation for its next step, if that is due or the ticket may retry it.
-func Claim(op Operation, ticket Ticket, length time.Duration, now time.Time) bool {
+// Claimable reports whether the operation's next step is due, or the ticket may retry it.
+func Claimable(op Operation, ticket Ticket, now time.Time) bool {
 	h, plan := op.Head(), op.Next(now)
 	if plan.Step == "" || h.Leased(now) {
 		return false
 	}
 	retry := ticket != "" && ticket == h.Failure.Ticket && (!plan.Deadline || !plan.At.After(now))
-	if !retry && Due(op, now).After(now) {
+	return retry || !Due(op, now).After(now)
+}
+
+// Claim leases the operation for its next step, if it is Claimable.
+func Claim(op Operation, ticket Ticket, length time.Duration, now time.Time) bool {
+	if !Claimable(op, ticket, now) {
 		return false
+	}
+	h, plan := op.Head(), op.Next(now)
+	if h.Lease.Step != "" { // So that a step that always ends this way asks for attention too.
+		h.countFailure(now, "its worker saved no result")
 	}
 	h.Lease = Lease{Token: h.Version, Step: plan.Step, Until: now.Add(length)}
 	h.Hurried, h.changed = false, true
@@ -113,6 +122,14 @@ func (h *Head) Holds(lease Lease) bool { return h.Lease.Step != "" && h.Lease.To
 
 // Fail records that the leased step must be tried again.
 func (h *Head) Fail(now time.Time, cause string) {
+	h.countFailure(now, cause)
+	h.justFailed = true
+}
+
+// KeepFailing says that the leased step only prepared another try, so that the wait after the next failure is longer still.
+func (h *Head) KeepFailing() { h.stillFailing = true }
+
+func (h *Head) countFailure(now time.Time, cause string) {
 	f := &h.Failure
 	if f.Count == 0 {
 		f.Since = now
@@ -123,7 +140,6 @@ func (h *Head) Fail(now time.Time, cause string) {
 	}
 	f.Step, f.Cause, f.Count = h.Lease.Step, cause, f.Count+1
 	f.RetryAt = now.Add(call.Backoff(f.Count, firstRetry, slowestRetry))
-	h.justFailed = true
 	if now.Sub(f.Since) >= failingPatience && h.Kind != Delivery && len(h.Flags) == 0 {
 		h.Raise(now, StepFailing, cause)
 	}
@@ -132,17 +148,17 @@ func (h *Head) Fail(now time.Time, cause string) {
 // Release ends the lease, and reports whether its step failed.
 func (h *Head) Release(ticket Ticket, now time.Time) (failed bool) {
 	failed = h.justFailed
-	h.Lease, h.justFailed, h.changed = Lease{}, false, true
 	if failed {
 		h.Failure.Ticket = ticket
-	} else {
+	} else if !h.stillFailing {
 		h.Recover(now)
 	}
+	h.Lease, h.justFailed, h.stillFailing, h.changed = Lease{}, false, false, true
 	return failed
 }
 
 // Recover forgets the run of failures, because the operation has moved on.
 func (h *Head) Recover(now time.Time) {
 	h.Failure = Failure{}
-	h.Lower(now, StepFailing)
+	h.Lower(now, StepFailing, RecordUnreadable)
 }
