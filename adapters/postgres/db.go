@@ -28,18 +28,7 @@ type DB struct {
 	close        context.CancelFunc
 }
 
-// The driver's own error may quote the password.
-var errBadURL = errors.New("must be a URL such as postgres://user:password@host/database")
-
-// CheckURL refuses what Open would.
-func CheckURL(url string) error {
-	if _, err := pq.NewConnector(url); err != nil {
-		return errBadURL
-	}
-	return nil
-}
-
-// Open does not connect yet.
+// Open does not connect yet. The connections are divided among five kinds of work, each of which gets at least one.
 func Open(url string, maxConnections int) (*DB, error) {
 	connector, err := pq.NewConnector(url)
 	if err != nil {
