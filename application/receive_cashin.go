@@ -161,7 +161,7 @@ func (u *unit) planCredit(c *cashin.CashIn, recipient cashin.Recipient) error {
 		return err
 	}
 	c.Plan(recipient, fee.Fee)
-	blocks, err := u.ports.Store.Find(u.ctx, ports.Query{Kinds: []operation.Kind{operation.Block}, Account: recipient.Account, Active: true})
+	blocks, err := u.ports.Store.Find(u.ctx, ports.Query{Kinds: []operation.Kind{operation.Block}, Account: recipient.Account, Active: true, ForChange: true})
 	for _, block := range among[*med.Block](u, blocks) {
 		block.Expect(c)
 	}

@@ -135,10 +135,9 @@ func among[T operation.Operation](u *unit, ops []operation.Operation) []T {
 
 // children lists the parent's operations of one kind, oldest first, as this unit sees them.
 func children[T operation.Operation](u *unit, parent operation.ID, kind operation.Kind) ([]T, error) {
-	stored, err := u.ports.Store.Find(u.ctx, ports.Query{Parents: []operation.ID{parent}, Kinds: []operation.Kind{kind}})
+	stored, err := u.ports.Store.Find(u.ctx, ports.Query{Parents: []operation.ID{parent}, Kinds: []operation.Kind{kind}, ForChange: true})
 	for _, op := range u.ops {
-		isStored := slices.ContainsFunc(stored, func(s operation.Operation) bool { return s.Head().ID == op.Head().ID })
-		if !isStored && op.Head().Kind == kind && op.Summary().Parent == parent {
+		if head := op.Head(); head.Version == 0 && head.Kind == kind && op.Summary().Parent == parent {
 			stored = append(stored, op)
 		}
 	}

@@ -1,7 +1,9 @@
 package postgres
 
 import (
+	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"devolve/domain/cashin"
@@ -14,35 +16,45 @@ import (
 	"devolve/domain/report"
 	"devolve/domain/stray"
 	"devolve/domain/webhook"
+	"devolve/ports"
 )
+
+// storedFormat is the latest version of the stored format. Each kind of row is marked with the version in which that kind last
+// changed, and PostgreSQL refuses a save that would lower the mark. So during an upgrade an older copy can work on all but what it would damage.
+const storedFormat = 2
+
+// The formats of the settings.
+const clientFormat, feeFormat, keyFormat, endpointFormat = 1, 1, 1, 2
 
 // codec gives one kind of aggregate's state, which is stored as JSON, and rebuilds it from that.
 type codec struct {
+	format int
 	state  func(operation.Operation) any
 	decode func([]byte) (operation.Operation, error)
 }
 
 var codecs = map[operation.Kind]codec{
-	operation.CashIn:         codecOf(cashin.Restore),
-	operation.Cashout:        codecOf(cashout.Restore),
-	operation.Initiation:     codecOf(cashout.RestoreInitiation),
-	operation.Refund:         codecOf(refund.Restore),
-	operation.Collection:     codecOf(collection.Restore),
-	operation.Report:         codecOf(report.Restore),
-	operation.Infraction:     codecOf(med.RestoreInfraction),
-	operation.RefundRequest:  codecOf(med.RestoreRequest),
-	operation.Block:          codecOf(med.RestoreBlock),
-	operation.Delivery:       codecOf(webhook.RestoreDelivery),
-	operation.StrayEvent:     codecOf(stray.Restore),
-	operation.Reconciliation: codecOf(reconcile.RestoreRun),
+	operation.CashIn:         codecOf(1, cashin.Restore),
+	operation.Cashout:        codecOf(1, cashout.Restore),
+	operation.Initiation:     codecOf(1, cashout.RestoreInitiation),
+	operation.Refund:         codecOf(1, refund.Restore),
+	operation.Collection:     codecOf(1, collection.Restore),
+	operation.Report:         codecOf(1, report.Restore),
+	operation.Infraction:     codecOf(1, med.RestoreInfraction),
+	operation.RefundRequest:  codecOf(1, med.RestoreRequest),
+	operation.Block:          codecOf(1, med.RestoreBlock),
+	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
+	operation.StrayEvent:     codecOf(1, stray.Restore),
+	operation.Reconciliation: codecOf(1, reconcile.RestoreRun),
 }
 
 func codecOf[State any, Aggregate interface {
 	operation.Operation
 	State() State
-}](restore func(State) Aggregate) codec {
+}](format int, restore func(State) Aggregate) codec {
 	return codec{
-		state: func(op operation.Operation) any { return op.(Aggregate).State() },
+		format: format,
+		state:  func(op operation.Operation) any { return op.(Aggregate).State() },
 		decode: func(document []byte) (operation.Operation, error) {
 			var state State
 			err := json.Unmarshal(document, &state)
@@ -51,14 +63,20 @@ func codecOf[State any, Aggregate interface {
 	}
 }
 
-const operationColumns = "id, kind, version, number, state"
+const (
+	operationColumns = "id, kind, version, number, format, attention, state"
+	originColumn     = "(SELECT origin()) AS origin"
+)
 
 type operationRow struct {
-	ID      operation.ID
-	Kind    operation.Kind
-	Version int
-	Number  int64
-	State   []byte
+	ID        operation.ID
+	Kind      operation.Kind
+	Version   int
+	Number    int64
+	Format    int
+	Attention sql.Null[operation.Reason]
+	State     []byte
+	Origin    operation.Origin
 	// Place is which of a group's calls asked for it, from 1.
 	Place int
 }
@@ -69,14 +87,31 @@ func decode(found []operationRow, err error) ([]operation.Operation, error) {
 	}
 	ops := make([]operation.Operation, len(found))
 	for i, row := range found {
-		codec, known := codecs[row.Kind]
-		if !known {
-			return nil, fmt.Errorf("operation number %d is a %s, which this version does not know", row.Number, row.Kind)
+		if ops[i], err = row.decode(); err != nil {
+			return nil, err
 		}
-		if ops[i], err = codec.decode(row.State); err != nil {
-			return nil, fmt.Errorf("read operation number %d: %w", row.Number, err)
-		}
-		ops[i].Head().Version, ops[i].Head().Number = row.Version, row.Number
 	}
 	return ops, nil
+}
+
+func (row operationRow) decode() (op operation.Operation, err error) {
+	if codec, known := codecs[row.Kind]; !known {
+		err = fmt.Errorf("this version does not know the kind %s", row.Kind)
+	} else if op, err = codec.decode(row.State); err == nil && (op.Head().ID != row.ID || op.Head().Kind != row.Kind) {
+		err = errors.New("its state has another id or kind")
+	}
+	switch {
+	case err != nil && row.Format > storedFormat:
+		return nil, errLaterFormat
+	case err != nil:
+		return nil, fmt.Errorf("operation %s %w: %w", row.ID, ports.ErrUnreadable, err)
+	}
+	head := op.Head()
+	head.Version, head.Number, head.Origin = row.Version, row.Number, row.Origin
+	if row.Attention.Valid && !head.Flagged(row.Attention.V) { // SetAside could not write it into the state.
+		head.Flags = append(head.Flags, operation.Flag{
+			Reason: row.Attention.V, Detail: "the stored record could not be read or saved; the log has the error", Since: head.UpdatedAt,
+		})
+	}
+	return op, nil
 }

@@ -16,7 +16,7 @@ import (
 	"devolve/ports"
 )
 
-// The arguments of commit_changes.
+// The arguments of save_changes.
 const (
 	updated = iota
 	inserted
@@ -25,6 +25,7 @@ const (
 	amended
 	keys
 	hooks
+	origins
 	sections
 )
 
@@ -43,9 +44,6 @@ func (s *rowSet) add(section int, row any) {
 
 // Commit implements ports.Store.
 func (db *DB) Commit(ctx context.Context, change ports.Change) error {
-	if len(change.Operations) == 0 && cmp.Or(change.Claim, change.Amend) == nil && change.Key == nil && change.Endpoint == nil {
-		return nil
-	}
 	set := &rowSet{versions: map[operation.ID]int{}}
 	for _, op := range change.Operations {
 		set.addOperation(op, change)
@@ -53,36 +51,48 @@ func (db *DB) Commit(ctx context.Context, change ports.Change) error {
 	set.addReceipt(claimed, change.Claim)
 	set.addReceipt(amended, change.Amend)
 	if key := change.Key; key != nil {
-		set.add(keys, settingRow{Key: key.Key, Account: key.Account, State: key})
+		set.add(keys, settingRow{Key: key.Key, Account: key.Account, State: document{key, keyFormat}})
 	}
 	if e := change.Endpoint; e != nil {
-		set.add(hooks, settingRow{ID: e.ID, Account: e.Account, PixKey: e.Key, State: e})
+		set.add(hooks, settingRow{ID: e.ID, Account: e.Account, PixKey: e.Key, State: document{e, endpointFormat}})
+	}
+	for _, origin := range change.Origins {
+		set.add(origins, origin)
 	}
 	if set.err != nil {
 		return fmt.Errorf("encode change: %w", set.err)
 	}
-	_, err := db.commits.do(ctx, set)
-	return err
+	return whileLocked(ctx, func() error {
+		call, err := db.commits.submit(ctx, set)
+		if err != nil {
+			return err
+		}
+		<-call.done // Whatever becomes of ctx: an answer that we did not wait for would make the commit unknown.
+		return call.err
+	})
 }
 
 type commitCall = groupCall[*rowSet, struct{}]
 
 func (db *DB) commitTogether(ctx context.Context, calls []*commitCall) {
-	if len(calls) > 1 {
-		calls = db.withoutStale(ctx, calls)
-	}
-	if len(calls) > 0 {
-		db.write(ctx, calls)
+	db.save(ctx, db.withoutStale(ctx, calls))
+	for _, call := range calls {
+		if errors.Is(call.err, ports.ErrConflict) && db.locked.stop(call.in) { // It gave way to a change that was not made.
+			call.err = errLocked
+		}
 	}
 }
 
-// withoutStale turns away the changes that would fail the others. It only saves work: commit_changes checks again.
+// withoutStale turns away the changes that would fail the others. It only saves work: save_changes checks again.
 func (db *DB) withoutStale(ctx context.Context, calls []*commitCall) (fresh []*commitCall) {
 	var ids []operation.ID
 	for _, call := range calls {
 		ids = slices.AppendSeq(ids, maps.Keys(call.in.versions))
 	}
-	found, err := rows[operationRow](ctx, db, lookUp("id, version", "id", "uuid"), pq.Array(ids))
+	if len(calls) == 1 || len(ids) == 0 {
+		return calls
+	}
+	found, err := rows[operationRow](ctx, db.loads, lookUp("id, version", "id", "uuid"), pq.Array(ids))
 	if err != nil {
 		return calls
 	}
@@ -106,8 +116,17 @@ func (db *DB) withoutStale(ctx context.Context, calls []*commitCall) (fresh []*c
 	return fresh
 }
 
-// write makes the changes as one. If PostgreSQL turns that down, each half is tried alone, to find whose fault it was.
-func (db *DB) write(ctx context.Context, calls []*commitCall) {
+// save makes the changes as one. If PostgreSQL turns that down, each half is tried alone, to find whose fault it was.
+func (db *DB) save(ctx context.Context, calls []*commitCall) {
+	calls = slices.DeleteFunc(slices.Clone(calls), func(call *commitCall) bool {
+		if db.locked.stop(call.in) {
+			call.err = errLocked
+		}
+		return call.err != nil
+	})
+	if len(calls) == 0 {
+		return
+	}
 	args := make([]any, sections)
 	for section := range args {
 		var rows [][]byte
@@ -118,11 +137,14 @@ func (db *DB) write(ctx context.Context, calls []*commitCall) {
 			args[section] = "[" + string(bytes.Join(rows, []byte(","))) + "]"
 		}
 	}
-	err := db.exec(ctx, "SELECT commit_changes($1, $2, $3, $4, $5, $6, $7)", args...)
-	if half := len(calls) / 2; half > 0 && err != nil && !errors.Is(err, ports.ErrUnavailable) {
-		db.write(ctx, calls[:half])
-		db.write(ctx, calls[half:])
+	err := db.write(ctx, db.writes, "SELECT save_changes($1, $2, $3, $4, $5, $6, $7, $8)", args...)
+	if half := len(calls) / 2; half > 0 && err != nil && !concernsAll(err) {
+		db.save(ctx, calls[:half])
+		db.save(ctx, calls[half:])
 		return
+	}
+	if errors.Is(err, errLocked) {
+		db.locked.remember(calls[0].in)
 	}
 	for _, call := range calls {
 		call.err = err

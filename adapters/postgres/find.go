@@ -3,11 +3,14 @@ package postgres
 import (
 	"context"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lib/pq"
 
+	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/ports"
 )
@@ -43,7 +46,7 @@ func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, e
 		kinds = []operation.Kind{""}
 	}
 	var s statement
-	s.write("SELECT " + operationColumns + " FROM (")
+	s.write("SELECT " + originColumn + ", " + operationColumns + " FROM (")
 	for i, kind := range kinds {
 		if i > 0 {
 			s.write(" UNION ALL ")
@@ -61,13 +64,48 @@ func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, e
 		s.write(")")
 	}
 	s.write(") merged"+order+" OFFSET ? LIMIT ?", q.Offset, null(q.Limit))
-	var found []operationRow
-	err := db.pool.SelectContext(ctx, &found, s.text.String(), s.args...)
-	return decode(found, translate(err))
+	if q.ForChange {
+		return decode(plannedRows[operationRow](ctx, db.loads, s.text.String(), s.args...))
+	}
+	found, err := search[operationRow](ctx, db, q.Account, &s)
+	ops := make([]operation.Operation, len(found))
+	for i := 0; i < len(found) && err == nil; i++ {
+		if ops[i], err = found[i].decode(); err != nil {
+			ops[i], err = db.standIn(ctx, found[i], err)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return ops, nil
+}
+
+// search keeps the searches of one account to their share of the connections.
+func search[T any](ctx context.Context, db *DB, account ledger.AccountID, s *statement) ([]T, error) {
+	waiting, cancel := context.WithTimeout(ctx, db.searches.limits.statement)
+	defer cancel()
+	release, err := db.searchers.Take(waiting, account)
+	if err != nil {
+		return nil, translate(err)
+	}
+	defer release()
+	return plannedRows[T](ctx, db.searches, s.text.String(), s.args...)
+}
+
+// standIn is what the other columns tell of a row whose state cannot be read.
+func (db *DB) standIn(ctx context.Context, row operationRow, cause error) (operation.Operation, error) {
+	type columns struct {
+		operation.Summary
+		Created, Updated time.Time
+	}
+	c, err := only(rows[columns](ctx, db.searches, `SELECT coalesce(account_id::text, '') AS account, coalesce(end_to_end_id, '') AS endtoend,
+		status, amount, listed, created_at AS created, updated_at AS updated FROM operations WHERE id = $1`, row.ID))
+	head := operation.Head{ID: row.ID, Kind: row.Kind, CreatedAt: c.Created, UpdatedAt: c.Updated, Version: row.Version, Number: row.Number}
+	return operation.NewUnreadable(head, c.Summary, cause.Error()), err
 }
 
 // Count implements ports.Store.
-func (db *DB) Count(ctx context.Context, q ports.Query) (count int, err error) {
+func (db *DB) Count(ctx context.Context, q ports.Query) (int, error) {
 	var s statement
 	tallied := ports.Query{
 		Listed: true, Kinds: q.Kinds, Account: q.Account, Statuses: q.Statuses,
@@ -89,8 +127,7 @@ func (db *DB) Count(ctx context.Context, q ports.Query) (count int, err error) {
 		s.write(" AND kind = ANY (?)", pq.Array(q.Kinds))
 	}
 	s.where(q)
-	err = db.pool.GetContext(ctx, &count, s.text.String(), s.args...)
-	return count, translate(err)
+	return only(search[int](ctx, db, q.Account, &s))
 }
 
 func (s *statement) whereIfSet(condition string, value any) {
@@ -114,6 +151,8 @@ func (s *statement) where(q ports.Query) {
 	s.whereIfSet("end_to_end_id = ?", q.EndToEnd)
 	s.whereIfSet("external_id = ?", q.ExternalID)
 	s.whereIfSet("reference = ?", q.Reference)
+	// Only a refund can go by its own id, and the index of references leaves those out.
+	s.whereIf(q.Reference != "" && len(q.Kinds) > 0 && !slices.Contains(q.Kinds, operation.Refund), "reference <> replace(id::text, '-', '')")
 	s.whereIf(q.Listed, "listed")
 	s.whereIf(q.Active, "due_at IS NOT NULL")
 	s.whereIf(q.Flagged, "attention IS NOT NULL")

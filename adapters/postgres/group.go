@@ -8,6 +8,7 @@ import (
 // group lets calls that arrive together share a round trip, and a commit's flush to disk.
 // A call never waits for company: it only goes with whatever is already waiting.
 type group[In, Out any] struct {
+	life  context.Context
 	calls chan *groupCall[In, Out]
 }
 
@@ -22,9 +23,9 @@ type groupCall[In, Out any] struct {
 func newGroup[In, Out any](life context.Context, run func(context.Context, []*groupCall[In, Out])) group[In, Out] {
 	// One round trip at a time makes the groups large. But a slow one, or a dead connection, must not hold up the rest.
 	const patience, timeout = 100 * time.Millisecond, 10 * time.Second
-	g := group[In, Out]{make(chan *groupCall[In, Out])}
+	g := group[In, Out]{life, make(chan *groupCall[In, Out])}
 	go func() {
-		for calls := g.gather(life); len(calls) > 0; calls = g.gather(life) {
+		for calls := g.gather(); len(calls) > 0; calls = g.gather() {
 			ctx, cancel := context.WithTimeout(life, timeout)
 			go func() {
 				defer cancel()
@@ -42,12 +43,12 @@ func newGroup[In, Out any](life context.Context, run func(context.Context, []*gr
 	return g
 }
 
-func (g group[In, Out]) gather(life context.Context) (calls []*groupCall[In, Out]) {
+func (g group[In, Out]) gather() (calls []*groupCall[In, Out]) {
 	const largest = 64
 	select {
 	case first := <-g.calls:
 		calls = append(calls, first)
-	case <-life.Done():
+	case <-g.life.Done():
 		return nil
 	}
 	for len(calls) < largest {
@@ -61,12 +62,24 @@ func (g group[In, Out]) gather(life context.Context) (calls []*groupCall[In, Out
 	return calls
 }
 
-func (g group[In, Out]) do(ctx context.Context, in In) (out Out, err error) {
+// submit hands the call over, unless it fails.
+func (g group[In, Out]) submit(ctx context.Context, in In) (*groupCall[In, Out], error) {
 	call := &groupCall[In, Out]{in: in, done: make(chan struct{})}
 	select {
 	case g.calls <- call:
+		return call, nil
 	case <-ctx.Done():
-		return out, translate(ctx.Err())
+		return nil, translate(ctx.Err())
+	case <-g.life.Done():
+		return nil, translate(g.life.Err())
+	}
+}
+
+// do is for calls that change nothing, and so can be left behind.
+func (g group[In, Out]) do(ctx context.Context, in In) (out Out, err error) {
+	call, err := g.submit(ctx, in)
+	if err != nil {
+		return out, err
 	}
 	select {
 	case <-call.done:

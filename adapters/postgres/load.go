@@ -24,13 +24,13 @@ func lookUp(selected, column, sqlType string) string {
 
 // lookUpGroup gives each of a group's calls the operations whose column has its value.
 func (db *DB) lookUpGroup(life context.Context, column, sqlType string) group[string, []operationRow] {
-	query := lookUp("place, "+operationColumns, column, sqlType)
+	query := lookUp("place, "+originColumn+", "+operationColumns, column, sqlType)
 	return newGroup(life, func(ctx context.Context, calls []*groupCall[string, []operationRow]) {
 		values := make(pq.StringArray, len(calls))
 		for i, call := range calls {
 			values[i] = call.in
 		}
-		found, err := rows[operationRow](ctx, db, query, values)
+		found, err := rows[operationRow](ctx, db.loads, query, values)
 		for _, row := range found {
 			calls[row.Place-1].out = append(calls[row.Place-1].out, row)
 		}
@@ -62,7 +62,7 @@ func (db *DB) History(ctx context.Context, id operation.ID) ([]operation.Entry, 
 		Actor   sql.NullString
 		Entries []byte
 	}
-	saves, err := rows[save](ctx, db, "SELECT actor, entries FROM history WHERE operation_id = $1 ORDER BY version", id)
+	saves, err := rows[save](ctx, db.loads, "SELECT actor, entries FROM history WHERE operation_id = $1 ORDER BY version", id)
 	var history []operation.Entry
 	for _, save := range saves {
 		var entries []historyEntry
@@ -82,16 +82,14 @@ func (db *DB) Receipt(ctx context.Context, key ports.ReceiptKey, now time.Time) 
 		Fingerprint, Answer []byte
 		Pending             sql.NullTime
 		Expires             time.Time
+		Origin              operation.Origin
 	}
-	row, err := only(rows[receiptRow](ctx, db,
-		"SELECT fingerprint, answer, pending_until AS pending, expires_at AS expires FROM receipts WHERE (scope, key) = ($1, $2)", key.Scope, key.Key))
+	row, err := only(rows[receiptRow](ctx, db.loads,
+		"SELECT fingerprint, answer, pending_until AS pending, expires_at AS expires, "+originColumn+" FROM receipts WHERE (scope, key) = ($1, $2)", key.Scope, key.Key))
 	if err == nil && !now.Before(row.Expires) {
 		err = ports.ErrNotFound
 	}
-	return ports.Receipt{ReceiptKey: key, Fingerprint: row.Fingerprint, Answer: row.Answer, PendingUntil: row.Pending.Time, ExpiresAt: row.Expires}, err
-}
-
-// Overdue implements ports.Store.
-func (db *DB) Overdue(ctx context.Context, lane ports.Lane, now time.Time, limit int) ([]operation.ID, error) {
-	return rows[operation.ID](ctx, db, "SELECT overdue($1, $2, $3)", lane == ports.Webhooks, now, limit)
+	return ports.Receipt{
+		ReceiptKey: key, Fingerprint: row.Fingerprint, Answer: row.Answer, PendingUntil: row.Pending.Time, ExpiresAt: row.Expires, Origin: row.Origin,
+	}, err
 }

@@ -11,6 +11,7 @@ import (
 // Purge implements ports.Store.
 func (db *DB) Purge(ctx context.Context, now, before time.Time) error {
 	return errors.Join(
+		db.inBatches(ctx, "DELETE FROM acknowledgements WHERE ctid = ANY (ARRAY(SELECT ctid FROM acknowledgements LIMIT 1000 FOR UPDATE SKIP LOCKED))"),
 		db.inBatches(ctx, `DELETE FROM receipts WHERE expires_at <= $1 AND (scope, key) IN (
 			SELECT scope, key FROM receipts WHERE expires_at <= $1 LIMIT 1000 FOR UPDATE SKIP LOCKED)`, now),
 		db.inBatches(ctx, `WITH old AS (
@@ -23,10 +24,10 @@ func (db *DB) Purge(ctx context.Context, now, before time.Time) error {
 }
 
 // inBatches keeps each transaction short. What is left after the last batch waits for the next purge.
-func (db *DB) inBatches(ctx context.Context, statement string, limit time.Time) error {
+func (db *DB) inBatches(ctx context.Context, statement string, args ...any) error {
 	const maxBatches = 100
 	for range maxBatches {
-		if err := db.exec(ctx, statement, limit); errors.Is(err, ports.ErrNotFound) {
+		if err := db.write(ctx, db.chores, statement, args...); errors.Is(err, ports.ErrNotFound) {
 			break
 		} else if err != nil {
 			return err

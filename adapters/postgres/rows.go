@@ -1,8 +1,10 @@
 package postgres
 
 import (
+	"bytes"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"devolve/domain/ledger"
@@ -29,6 +31,7 @@ type savedOperation struct {
 	CreatedAt  time.Time        `json:"created_at"`
 	UpdatedAt  time.Time        `json:"updated_at"`
 	State      any              `json:"state"`
+	Format     int              `json:"format"`
 }
 
 type historyRow struct {
@@ -50,7 +53,7 @@ func (s *rowSet) addOperation(op operation.Operation, change ports.Change) {
 		ID: head.ID, Kind: head.Kind, Version: head.Version + 1, CreatedAt: head.CreatedAt, UpdatedAt: head.UpdatedAt,
 		Account: summary.Account, Parent: summary.Parent, EndToEnd: summary.EndToEnd, ExternalID: summary.ExternalID, Reference: summary.Reference,
 		Status: summary.Status, Listed: summary.Listed, Centavos: int64(summary.Amount), ReceivedAt: summary.ReceivedAt,
-		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op),
+		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op), Format: codecs[head.Kind].format,
 	}
 	if len(head.Flags) > 0 {
 		row.Attention = head.Flags[0].Reason
@@ -91,5 +94,17 @@ type settingRow struct {
 	Key     pix.Key          `json:"key,omitzero"`
 	PixKey  pix.Key          `json:"pix_key,omitzero"`
 	Account ledger.AccountID `json:"account_id,omitzero"`
-	State   any              `json:"state"`
+	State   document         `json:"state"`
+}
+
+// document is the state of a setting, which carries its format as one more field.
+type document struct {
+	value  any
+	format int
+}
+
+// MarshalJSON implements json.Marshaler.
+func (d document) MarshalJSON() ([]byte, error) {
+	object, err := json.Marshal(d.value)
+	return fmt.Appendf(bytes.TrimSuffix(object, []byte("}")), `,"storedFormat":%d}`, d.format), err
 }

@@ -14,87 +14,99 @@ import (
 )
 
 // documents runs a query whose one column is the JSON of a T.
-func documents[T any](ctx context.Context, db *DB, query string, args ...any) ([]T, error) {
-	found, err := rows[[]byte](ctx, db, query, args...)
+func documents[T any](ctx context.Context, p *pool, query string, args ...any) ([]T, error) {
+	found, err := rows[[]byte](ctx, p, query, args...)
 	values := make([]T, len(found))
-	for i, document := range found {
-		if err := json.Unmarshal(document, &values[i]); err != nil {
+	for i, encoded := range found {
+		if err := json.Unmarshal(encoded, &values[i]); err != nil {
 			return nil, fmt.Errorf("read %T: %w", values[i], err)
 		}
 	}
 	return values, err
 }
 
-func saveDocument[Key ~string, T any](ctx context.Context, db *DB, query string, key Key, value T) error {
-	document, err := json.Marshal(value)
+func (db *DB) saveDocument(ctx context.Context, statement, key string, d document) error {
+	encoded, err := json.Marshal(d)
 	if err != nil {
-		return fmt.Errorf("encode %T: %w", value, err)
+		return fmt.Errorf("encode %T: %w", d.value, err)
 	}
-	return db.exec(ctx, query, key, string(document))
+	return whileLocked(ctx, func() error { return db.write(ctx, db.writes, statement, key, string(encoded)) })
+}
+
+// delete waits for the standby even if there is nothing to delete, since an earlier delete may not have reached it.
+func (db *DB) delete(ctx context.Context, statement string, key any) error {
+	return whileLocked(ctx, func() error {
+		return db.write(ctx, db.writes, "WITH acknowledged AS (INSERT INTO acknowledgements DEFAULT VALUES) "+statement, key)
+	})
 }
 
 // Client implements ports.Settings.
 func (db *DB) Client(ctx context.Context, id operation.ID) (access.Client, error) {
-	return only(documents[access.Client](ctx, db, "SELECT state FROM clients WHERE id = $1", id))
+	return only(documents[access.Client](ctx, db.loads, "SELECT state FROM clients WHERE id = $1", id))
 }
 
 // Clients implements ports.Settings.
 func (db *DB) Clients(ctx context.Context) ([]access.Client, error) {
-	return documents[access.Client](ctx, db, "SELECT state FROM clients ORDER BY id")
+	return documents[access.Client](ctx, db.searches, "SELECT state FROM clients ORDER BY id")
+}
+
+// ClientsOf implements ports.AccountClients.
+func (db *DB) ClientsOf(ctx context.Context, account ledger.AccountID) ([]access.Client, error) {
+	return documents[access.Client](ctx, db.loads, "SELECT state FROM clients WHERE state->>'account' = $1 ORDER BY id", account)
 }
 
 // SaveClient implements ports.Settings.
 func (db *DB) SaveClient(ctx context.Context, client access.Client) error {
-	return saveDocument(ctx, db, "INSERT INTO clients VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET state = excluded.state", client.ID, client)
+	return db.saveDocument(ctx, "INSERT INTO clients VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET state = excluded.state", string(client.ID), document{client, clientFormat})
 }
 
 // Fee implements ports.Settings.
 func (db *DB) Fee(ctx context.Context, account ledger.AccountID) (cashin.Fee, error) {
-	return only(documents[cashin.Fee](ctx, db, "SELECT state FROM fees WHERE account_id = $1", account))
+	return only(documents[cashin.Fee](ctx, db.loads, "SELECT state FROM fees WHERE account_id = $1", account))
 }
 
 // SaveFee implements ports.Settings.
 func (db *DB) SaveFee(ctx context.Context, account ledger.AccountID, fee cashin.Fee) error {
-	return saveDocument(ctx, db, "INSERT INTO fees VALUES ($1, $2) ON CONFLICT (account_id) DO UPDATE SET state = excluded.state", account, fee)
+	return db.saveDocument(ctx, "INSERT INTO fees VALUES ($1, $2) ON CONFLICT (account_id) DO UPDATE SET state = excluded.state", string(account), document{fee, feeFormat})
 }
 
 // DeleteFee implements ports.Settings.
 func (db *DB) DeleteFee(ctx context.Context, account ledger.AccountID) error {
-	return db.exec(ctx, "DELETE FROM fees WHERE account_id = $1", account)
+	return db.delete(ctx, "DELETE FROM fees WHERE account_id = $1", account)
 }
 
 // Key implements ports.Settings.
 func (db *DB) Key(ctx context.Context, key pix.Key) (ledger.KeyEntry, error) {
-	return only(documents[ledger.KeyEntry](ctx, db, "SELECT state FROM pix_keys WHERE key = $1", key))
+	return only(documents[ledger.KeyEntry](ctx, db.loads, "SELECT state FROM pix_keys WHERE key = $1", key))
 }
 
 // Keys implements ports.Settings.
 func (db *DB) Keys(ctx context.Context, account ledger.AccountID, offset, limit int) ([]ledger.KeyEntry, error) {
 	if account == "" {
-		return documents[ledger.KeyEntry](ctx, db, "SELECT state FROM pix_keys ORDER BY key OFFSET $1 LIMIT $2", offset, limit)
+		return documents[ledger.KeyEntry](ctx, db.searches, "SELECT state FROM pix_keys ORDER BY key OFFSET $1 LIMIT $2", offset, limit)
 	}
-	return documents[ledger.KeyEntry](ctx, db, "SELECT state FROM pix_keys WHERE account_id = $1 ORDER BY key OFFSET $2 LIMIT $3", account, offset, limit)
+	return documents[ledger.KeyEntry](ctx, db.searches, "SELECT state FROM pix_keys WHERE account_id = $1 ORDER BY key OFFSET $2 LIMIT $3", account, offset, limit)
 }
 
 // DeleteKey implements ports.Settings.
 func (db *DB) DeleteKey(ctx context.Context, key pix.Key) error {
-	return db.exec(ctx, "DELETE FROM pix_keys WHERE key = $1", key)
+	return db.delete(ctx, "DELETE FROM pix_keys WHERE key = $1", key)
 }
 
 // Endpoint implements ports.Settings.
 func (db *DB) Endpoint(ctx context.Context, id operation.ID) (webhook.Endpoint, error) {
-	return only(documents[webhook.Endpoint](ctx, db, "SELECT state FROM endpoints WHERE id = $1", id))
+	return only(documents[webhook.Endpoint](ctx, db.loads, "SELECT state FROM endpoints WHERE id = $1", id))
 }
 
 // Endpoints implements ports.Settings.
 func (db *DB) Endpoints(ctx context.Context, account ledger.AccountID) ([]webhook.Endpoint, error) {
 	if account == "" {
-		return documents[webhook.Endpoint](ctx, db, "SELECT state FROM endpoints ORDER BY id")
+		return documents[webhook.Endpoint](ctx, db.searches, "SELECT state FROM endpoints ORDER BY id")
 	}
-	return documents[webhook.Endpoint](ctx, db, "SELECT state FROM endpoints WHERE account_id = $1 OR account_id IS NULL ORDER BY id", account)
+	return documents[webhook.Endpoint](ctx, db.loads, "SELECT state FROM endpoints WHERE account_id = $1 OR account_id IS NULL ORDER BY id", account)
 }
 
 // DeleteEndpoint implements ports.Settings.
 func (db *DB) DeleteEndpoint(ctx context.Context, id operation.ID) error {
-	return db.exec(ctx, "DELETE FROM endpoints WHERE id = $1", id)
+	return db.delete(ctx, "DELETE FROM endpoints WHERE id = $1", id)
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"database/sql"
 	"errors"
 	"fmt"
 	"io"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"devolve/adapters/postgres"
 	"devolve/adapters/sandbox"
 	"devolve/adapters/sandbox/btgsim"
 	"devolve/adapters/sandbox/loopback"
@@ -138,12 +138,13 @@ func (s *Stage) startStores(ctx context.Context, o *Options) (err error) {
 
 // borrowSchema keeps the sandbox to a schema of its own. Its workers must never meet real operations: they would settle them against a simulator.
 func (s *Stage) borrowSchema(ctx context.Context, databaseURL string) (string, error) {
-	parsed, err := url.Parse(databaseURL)
-	if err != nil || parsed.Scheme == "" {
+	base, parameters, _ := strings.Cut(databaseURL, "?")
+	query, err := url.ParseQuery(parameters)
+	if err != nil || !strings.Contains(base, "://") {
 		return "", errors.New("DATABASE_URL must be a postgres:// URL")
 	}
 	run := func(ctx context.Context, statement string) error {
-		db, err := sql.Open("postgres", databaseURL)
+		db, err := postgres.Connect(databaseURL)
 		if err != nil {
 			return err
 		}
@@ -155,10 +156,8 @@ func (s *Stage) borrowSchema(ctx context.Context, databaseURL string) (string, e
 		return "", fmt.Errorf("make a schema in the database at DATABASE_URL: %w", err)
 	}
 	s.closers = append(s.closers, func() error { return run(context.WithoutCancel(ctx), "DROP SCHEMA "+schema+" CASCADE") })
-	query := parsed.Query()
 	query.Set("search_path", schema)
-	parsed.RawQuery = query.Encode()
-	return parsed.String(), nil
+	return base + "?" + query.Encode(), nil
 }
 
 func (s *Stage) openService(ctx context.Context, env map[string]string, o Options) error {
