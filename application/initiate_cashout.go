@@ -47,7 +47,7 @@ func (a *App) InitiateCashout(
 			}
 			u.add(initiation)
 			answer = initiation.State()
-			return r.claim(u, answer)
+			return r.claim(u, string(answer.ID), answer)
 		})
 		return answer, err
 	})

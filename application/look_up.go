@@ -1,6 +1,7 @@
 package application
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -49,7 +50,7 @@ func (a *App) Transfer(ctx context.Context, caller access.Caller, ref TransferRe
 	var err error
 	if ref.ID != "" {
 		ops = make([]operation.Operation, 1)
-		ops[0], err = a.ports.Store.Load(ctx, ref.ID)
+		ops[0], err = a.loadForCertain(ctx, ref.ID)
 	} else {
 		ops, err = a.ports.Store.Named(ctx, string(ref.EndToEnd))
 	}
@@ -80,11 +81,11 @@ func (a *App) ReceivedPix(ctx context.Context, caller access.Caller, id pix.EndT
 
 // Refund gives one of the caller's.
 func (a *App) Refund(ctx context.Context, caller access.Caller, id operation.ID) (*refund.Refund, error) {
-	r, err := own[*refund.Refund](a.read(ctx), caller, id, ErrNoRefund)
-	if err == nil && !shown(r) {
-		return nil, ErrNoRefund
+	op, err := a.loadForCertain(ctx, id)
+	if r, ok := op.(*refund.Refund); err == nil && ok && shown(r) && caller.Sees(r.Summary().Account) {
+		return r, nil
 	}
-	return r, err
+	return nil, orMissing(cmp.Or(err, ports.ErrNotFound), ErrNoRefund)
 }
 
 // Report gives a TRCK002 report.
@@ -93,10 +94,11 @@ func (a *App) Report(ctx context.Context, id operation.ID) (*report.Report, erro
 	return r, orMissing(err, errNoReport)
 }
 
-// List gives the listed operations that match and that the caller sees.
+// List gives the listed operations that match and that the caller sees. It leaves a damaged one to the operators.
 func (a *App) List(ctx context.Context, caller access.Caller, query ports.Query) ([]operation.Operation, error) {
 	query.Account, query.Listed = caller.Account, true
-	return a.ports.Store.Find(ctx, query)
+	found, err := a.ports.Store.Find(ctx, query)
+	return slices.DeleteFunc(found, operation.IsUnreadable), err
 }
 
 // Page is part of a list, and the length of the whole.
@@ -108,7 +110,7 @@ type Page struct {
 // Page is List with a total.
 func (a *App) Page(ctx context.Context, caller access.Caller, query ports.Query) (page Page, err error) {
 	query.Account, query.Listed = caller.Account, true
-	if page.Items, err = a.ports.Store.Find(ctx, query); err != nil {
+	if page.Items, err = a.List(ctx, caller, query); err != nil {
 		return page, err
 	}
 	page.Total, err = a.ports.Store.Count(ctx, query)

@@ -36,7 +36,7 @@ func (a *App) OpenCollection(ctx context.Context, caller access.Caller, order Co
 		c.Publish(location)
 		return c.State(), a.transact(ctx, func(u *unit) error {
 			u.add(c)
-			return r.claim(u, c.State())
+			return r.claim(u, string(c.Head().ID), c.State())
 		})
 	})
 }

@@ -1,6 +1,7 @@
 package application
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -28,15 +29,15 @@ func (a *App) RegisterKey(ctx context.Context, caller access.Caller, key pix.Key
 		if kind := key.Type(); (kind == pix.KeyCPF || kind == pix.KeyCNPJ) && pix.TaxID(key) != entry.Holder.Document {
 			return entry, fault.Invalid("must be the account holder's own %s", kind).On("key")
 		}
-		if _, err := a.ports.Settings.Key(ctx, key); err == nil {
-			return entry, errKeyTaken
+		if _, err := a.ports.Settings.Key(ctx, key); !errors.Is(err, ports.ErrNotFound) {
+			return entry, cmp.Or[error](err, errKeyTaken)
 		}
 		if entry.Key, err = providerResult(a.ports.DICT.Register(ctx, entry)); err != nil {
 			return entry, err
 		}
 		err = a.transact(ctx, func(u *unit) error {
 			u.change.Key = &entry
-			return r.claim(u, entry)
+			return r.claim(u, string(entry.Key), entry)
 		})
 		if errors.Is(err, ports.ErrKeyTaken) {
 			err = errKeyTaken

@@ -49,7 +49,7 @@ func (a *App) saveEndpoint(ctx context.Context, e webhook.Endpoint, urlField str
 	e.Secret = "whsec_" + base64.StdEncoding.EncodeToString([]byte(rand.Text() + rand.Text())[:48])
 	return e, a.transact(ctx, func(u *unit) error {
 		u.change.Endpoint = &e
-		return r.claim(u, e)
+		return r.claim(u, string(e.ID), e)
 	})
 }
 

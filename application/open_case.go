@@ -83,7 +83,7 @@ func writeCase[State, Order any, C stateful[State]](
 			}
 			u.add(c)
 			answer = c.State()
-			return r.claim(u, answer)
+			return r.claim(u, string(c.Head().ID), answer)
 		})
 		return answer, err
 	})

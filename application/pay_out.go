@@ -3,6 +3,7 @@ package application
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"devolve/domain/cashin"
@@ -44,7 +45,7 @@ func startPayout[State any, P payerOf[State]](
 			operation.Claim(op, "", a.policy.Lease(), u.now)
 		}
 		answer = op.State()
-		return r.reserve(u, answer, op.Head().Lease.Until)
+		return r.reserve(u, string(op.Head().ID), answer, op.Head().Lease.Until)
 	}, inHand...)
 	if err != nil || !op.Outgoing().Progress().Vetted {
 		return answer, err
@@ -64,7 +65,8 @@ func debitNow[State any, P payerOf[State]](ctx context.Context, a *App, r *recei
 	if err != nil && !errors.As(err, new(*StepFailure)) {
 		// The result may or may not have been saved. We answer only with what can no longer vanish.
 		if debited, err = update(ctx, a, id, stopWaiting); err != nil {
-			return *new(State), err
+			// The payout exists, so this is no refusal, and nothing that a plain repeat would be safe after.
+			return *new(State), fmt.Errorf("%w: %s", ports.ErrCommitUnknown, err.Error())
 		}
 	}
 	return debited.(P).State(), debited.(P).Outgoing().Refusal()

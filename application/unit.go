@@ -19,15 +19,21 @@ type unit struct {
 	ctx    context.Context
 	now    time.Time
 	ops    []operation.Operation
+	byID   map[operation.ID]operation.Operation
 	change ports.Change
 }
 
 // transact runs work and commits all that it changed, with the reactions to it. If
 // someone else saved first it starts again. The first try uses the operations in hand.
+//
+// It commits even if work changed nothing, so that success always vouches for what work saw: a duplicate's answer is as safe as the first.
 func (a *App) transact(ctx context.Context, work func(*unit) error, inHand ...operation.Operation) error {
 	const maxTries = 60
 	for try := range maxTries {
-		u := &unit{App: a, ctx: ctx, now: a.Now(), ops: inHand}
+		u := a.read(ctx)
+		for _, op := range inHand {
+			u.add(op)
+		}
 		err := work(u)
 		if err == nil {
 			err = u.commit()
@@ -60,6 +66,9 @@ func (u *unit) commit() error {
 	}
 	u.change.At, u.change.Actor = u.now, actorOf(u.ctx)
 	u.change.Operations = slices.DeleteFunc(slices.Clone(u.ops), func(op operation.Operation) bool { return !op.Head().Changed() })
+	for _, op := range u.ops {
+		u.restOn(op.Head().Origin)
+	}
 	if err := u.ports.Store.Commit(u.ctx, u.change); err != nil {
 		return err
 	}
@@ -74,26 +83,28 @@ func (u *unit) commit() error {
 	return nil
 }
 
+// restOn has the commit fail, and the work start again, if the database has failed over since something was read there.
+func (u *unit) restOn(origin operation.Origin) {
+	if origin != 0 && !slices.Contains(u.change.Origins, origin) {
+		u.change.Origins = append(u.change.Origins, origin)
+	}
+}
+
 // add makes op part of the unit. If the unit already has that operation, it returns its own copy instead.
 func (u *unit) add(op operation.Operation) operation.Operation {
 	if known := u.known(op.Head().ID); known != nil {
 		return known
 	}
-	u.ops = append(u.ops, op)
+	u.ops, u.byID[op.Head().ID] = append(u.ops, op), op
 	return op
 }
 
-func (u *unit) known(id operation.ID) operation.Operation {
-	for _, op := range u.ops {
-		if op.Head().ID == id {
-			return op
-		}
-	}
-	return nil
-}
+func (u *unit) known(id operation.ID) operation.Operation { return u.byID[id] }
 
-// read is a unit for looking only.
-func (a *App) read(ctx context.Context) *unit { return &unit{App: a, ctx: ctx, now: a.Now()} }
+// read starts a unit. One that is not given to transact is for looking only.
+func (a *App) read(ctx context.Context) *unit {
+	return &unit{App: a, ctx: ctx, now: a.Now(), byID: map[operation.ID]operation.Operation{}}
+}
 
 // load gives ports.ErrNotFound unless the id names a T.
 func load[T operation.Operation](u *unit, id operation.ID) (T, error) {

@@ -127,6 +127,10 @@ func (c *console) explain(err error) (message string, status int) {
 		return sentence(err.Error()) + ".", http.StatusNotFound
 	case fault.From(err) != nil:
 		return sentence(err.Error()) + ".", http.StatusUnprocessableEntity
+	case errors.Is(err, ports.ErrCommitUnknown):
+		return "The database did not confirm this. Once it is back, see in the timeline whether it was done.", http.StatusServiceUnavailable
+	case errors.Is(err, ports.ErrUnreadable):
+		return sentence(err.Error()) + ".", http.StatusUnprocessableEntity
 	case errors.Is(err, ports.ErrUnavailable):
 		return "A service that we depend on did not answer: " + err.Error(), http.StatusServiceUnavailable
 	}

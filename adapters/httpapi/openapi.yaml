@@ -33,7 +33,7 @@ paths:
     get:
       tags: [Service]
       operationId: ready
-      summary: The process can accept work
+      summary: The process can commit to PostgreSQL
       responses:
         "200": { $ref: "#/components/responses/Readiness" }
         "503": { $ref: "#/components/responses/Readiness" }
@@ -943,12 +943,18 @@ components:
   responses:
     Error:
       description: Refused
+      headers:
+        Retry-After: { schema: { type: integer }, description: "Seconds to wait. A 503 has it only if repeating the request is safe." }
       content:
         application/json:
           schema:
             type: object
             required: [code, title, message]
-            properties: { code: { type: string, example: REFUND_EXCEEDS_ORIGINAL }, title: { type: string }, message: { type: string } }
+            properties:
+              code: { type: string, example: REFUND_EXCEEDS_ORIGINAL }
+              title: { type: string }
+              message: { type: string }
+              operationId: { type: string, description: "On a 503 to a request with no idempotency key: what it may have made. Look that up, and do not repeat the request." }
     Problem:
       description: Refused, as RFC 7807 and the regulator's catalogue say
       content:

@@ -19,8 +19,11 @@ import (
 	"devolve/adapters/httpapi/medapi"
 	"devolve/adapters/httpapi/rest"
 	v1 "devolve/adapters/httpapi/v1"
+	"devolve/adapters/internal/share"
 	"devolve/application"
 	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
 	"devolve/domain/webhook"
 	"devolve/ports"
 )
@@ -31,6 +34,8 @@ const (
 	// readTimeout is for a request to arrive, and workTimeout for us to answer it.
 	readTimeout = 10 * time.Second
 	workTimeout = 30 * time.Second
+	// maxWritesPerAccount may be under way at once. More wait their turn, so that one account cannot crowd the others out of the commits.
+	maxWritesPerAccount = 64
 )
 
 // Options is what the server is made of.
@@ -51,10 +56,11 @@ type server struct {
 	Options
 	tokens   *tokens
 	dialects []rest.Dialect
+	writers  *share.Limit[ledger.AccountID]
 }
 
 func newServer(options Options) *server {
-	s := &server{Options: options, tokens: &tokens{app: options.App, secret: options.TokenSecret}}
+	s := &server{Options: options, tokens: &tokens{app: options.App, secret: options.TokenSecret}, writers: share.NewLimit[ledger.AccountID](maxWritesPerAccount)}
 	// MED comes before the root dialect, so that /pix/refund_request is never taken for an end-to-end id. /v1 is the fallback.
 	s.dialects = []rest.Dialect{
 		s.tokens.dialect(), medapi.Dialect(s.App), apipix.Regulator(s.App), apipix.Root(s.App), v1.Dialect(s.App, s.Events),
@@ -120,19 +126,16 @@ func (s *server) serve(c *fiber.Ctx, dialect rest.Dialect, route rest.Route) err
 	defer cancel()
 	r := &rest.Request{Ctx: ctx, HTTP: c, ID: requestID(c)}
 
-	var response rest.Response
-	var err error
-	if route.Scope != "" {
-		err = s.tokens.authorize(r, route)
-	}
-	if err == nil {
-		response, err = route.Handle(r)
-	}
+	response, err := s.handle(r, route)
 	level := zerolog.InfoLevel
 	var code fault.Code
 	if err != nil {
 		refusal := refusalOf(err, r.ID)
 		response, code = dialect.Refuse(refusal, r), refusal.Code
+		if code == fault.Unavailable && refusal.About == "" {
+			response.Header = map[string]string{fiber.HeaderRetryAfter: "2"}
+		}
+		response.About, _ = operation.ParseID(refusal.About) // A Pix key is not for the log.
 	}
 	if fault.From(err) != nil {
 		err = nil // Its message may quote the client's input, so only its code is logged.
@@ -146,8 +149,35 @@ func (s *server) serve(c *fiber.Ctx, dialect rest.Dialect, route rest.Route) err
 	return send(r, response)
 }
 
+func (s *server) handle(r *rest.Request, route rest.Route) (rest.Response, error) {
+	if route.Scope == "" {
+		return route.Handle(r)
+	}
+	if err := s.tokens.authorize(r, route); err != nil {
+		return rest.Response{}, err
+	}
+	if r.Ctx = ports.ActFor(r.Ctx, r.Caller.Account); route.Method != http.MethodGet {
+		waiting, cancel := context.WithTimeout(r.Ctx, workTimeout/2)
+		defer cancel()
+		release, err := s.writers.Take(waiting, r.Caller.Account)
+		if err != nil {
+			return rest.Response{}, err
+		}
+		defer release()
+	}
+	return route.Handle(r)
+}
+
 // refusalOf is the one place where an error becomes something that a client may see.
 func refusalOf(err error, requestID string) *fault.Error {
+	if unconfirmed, ok := errors.AsType[*application.Unconfirmed](err); ok {
+		refusal := fault.New(fault.Unavailable, "the database did not confirm the change, and a repeat could make it twice: look up %s first", unconfirmed.ID)
+		refusal.About = unconfirmed.ID
+		return refusal
+	}
+	if errors.Is(err, ports.ErrCommitUnknown) {
+		return fault.New(fault.Unavailable, "the database did not confirm the change; repeat the request as it was, with any idempotency key that it had")
+	}
 	if errors.Is(err, ports.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded) {
 		return fault.New(fault.Unavailable, "a service that we depend on did not answer; repeat the request")
 	}

@@ -14,6 +14,8 @@ import (
 //go:embed openapi.yaml
 var OpenAPI []byte
 
+const probeTimeout = 2 * time.Second
+
 // Probes are what /readyz asks.
 type Probes struct {
 	Database, Queue func(context.Context) error
@@ -32,17 +34,20 @@ func (s *server) service() rest.Dialect {
 	}}
 }
 
-// readiness needs only PostgreSQL. Without Redis we can still accept work and BTG's events, which is better than refusing them.
+// readiness needs only a PostgreSQL that commits. Without Redis we can still accept work and BTG's events, which is better than refusing them.
 func (s *server) readiness(r *rest.Request) (rest.Response, error) {
-	probe := func(ask func(context.Context) error) string {
-		ctx, cancel := context.WithTimeout(r.Ctx, time.Second)
-		defer cancel()
-		if ask(ctx) != nil {
+	ctx, cancel := context.WithTimeout(r.Ctx, probeTimeout)
+	defer cancel()
+	probe := func(name string, ask func(context.Context) error) string {
+		if err := ask(ctx); err != nil {
+			s.Log.Warn().Err(err).Str("store", name).Msg("probe failed")
 			return "down"
 		}
 		return "up"
 	}
-	body := map[string]string{"status": "ready", "postgres": probe(s.Probes.Database), "redis": probe(s.Probes.Queue)}
+	redis := make(chan string, 1)
+	go func() { redis <- probe("redis", s.Probes.Queue) }()
+	body := map[string]string{"status": "ready", "postgres": probe("postgres", s.Probes.Database), "redis": <-redis}
 	switch {
 	case body["postgres"] == "down":
 		body["status"] = "unavailable"

@@ -14,6 +14,8 @@ type Error struct {
 	Field  string
 	Format string
 	Args   []any
+	// About names what the request may have made, for the client to look up.
+	About string
 }
 
 // New builds a refusal.

@@ -95,6 +95,8 @@ var portuguese = map[string]string{
 	"something went wrong on our side; quote request %s":                          "ocorreu um erro do nosso lado; informe a requisição %s",
 	"a service that we depend on did not answer; repeat the request":              "um serviço de que dependemos não respondeu; repita a requisição",
 
+	"the database did not confirm the change; repeat the request as it was, with any idempotency key that it had": "o banco de dados não confirmou a alteração; repita a mesma requisição, com a mesma chave",
+
 	"a refund of %s is more than the %s left to refund":                    "a devolução de %s excede os %s que restam a devolver",
 	"reason %s does not apply to this kind of Pix":                         "a natureza (motivo %s) não se aplica a este tipo de Pix",
 	"a Pix can be refunded for %d days after the day it settled":           "o prazo de devolução, de %d dias após o dia da liquidação, terminou",

@@ -76,7 +76,8 @@ func refuse(refusal *fault.Error, _ *rest.Request) rest.Response {
 		Code    fault.Code `json:"code"`
 		Title   string     `json:"title"`
 		Message string     `json:"message"`
-	}{refusal.Code, http.StatusText(status), refusal.Error()}}
+		About   string     `json:"operationId,omitempty"`
+	}{refusal.Code, http.StatusText(status), refusal.Error(), refusal.About}}
 }
 
 func readIdempotency(r *rest.Request) application.Idempotency {
