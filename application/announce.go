@@ -2,6 +2,7 @@ package application
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -23,16 +24,12 @@ func (u *unit) announce(op operation.Operation, what operation.Event) error {
 	if u.policy.DefaultEndpoint.URL != "" {
 		endpoints = append(endpoints, u.policy.DefaultEndpoint)
 	}
+	endpoints = slices.DeleteFunc(endpoints, func(e webhook.Endpoint) bool { return !e.Wants(news.Event) })
+	if endpoints, err = u.withoutRevoked(u.ctx, news.Account, endpoints); err != nil {
+		return err
+	}
 	for _, endpoint := range endpoints {
-		if !endpoint.Wants(news.Event) {
-			continue
-		}
-		if endpoint.Format != webhook.Standard && news.Original == nil && !news.IsMED() {
-			if err := u.addRefunds(&news); err != nil {
-				return err
-			}
-		}
-		body, err := u.ports.Payloads[endpoint.Format](news, endpoint)
+		body, err := u.payload(&news, endpoint)
 		if err != nil {
 			return fmt.Errorf("write %s webhook: %w", endpoint.Format, err)
 		}
@@ -48,16 +45,30 @@ func (u *unit) announce(op operation.Operation, what operation.Event) error {
 	return nil
 }
 
-func (u *unit) addRefunds(news *ports.News) (err error) {
-	id := cmp.Or(news.Subject.Summary().Parent, news.Subject.Head().ID)
-	if news.Original, err = load[operation.Operation](u, id); err != nil {
-		return err
+// payload reads a Pix's refunds, which may be thousands, only once it knows that the endpoint is told of them.
+func (u *unit) payload(news *ports.News, endpoint webhook.Endpoint) (body json.RawMessage, err error) {
+	write := u.ports.Payloads[endpoint.Format]
+	if endpoint.Format == webhook.Standard || news.IsMED() || news.Refunds != nil {
+		return write(*news, endpoint)
 	}
+	if news.Original, err = load[operation.Operation](u, cmp.Or(news.Subject.Summary().Parent, news.Subject.Head().ID)); err != nil {
+		return nil, err
+	}
+	if body, err = write(*news, endpoint); body == nil || err != nil {
+		return nil, err
+	}
+	if err := u.addRefunds(news); err != nil {
+		return nil, err
+	}
+	return write(*news, endpoint)
+}
+
+func (u *unit) addRefunds(news *ports.News) error {
 	kind := operation.Refund
 	if news.Original.Head().Kind == operation.Cashout {
 		kind = operation.CashIn
 	}
-	refunds, err := children[operation.Operation](u, id, kind)
+	refunds, err := children[operation.Operation](u, news.Original.Head().ID, kind)
 	news.Refunds = slices.DeleteFunc(refunds, func(op operation.Operation) bool { return !op.Summary().Listed })
 	return err
 }

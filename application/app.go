@@ -29,6 +29,9 @@ type Ports struct {
 	Courier    ports.Courier
 	Payloads   map[webhook.Format]ports.Payload
 	Observe    ports.Observer
+	// Without a Schedule, an operation that cannot be read or saved is not flagged. Without Clients, all clients are read to find an account's.
+	Schedule ports.Schedule
+	Clients  ports.AccountClients
 	// Now is business time, which the sandbox can move.
 	Now func() time.Time
 	// NewID gives ids that sort by creation.

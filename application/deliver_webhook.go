@@ -13,19 +13,32 @@ import (
 )
 
 func (a *App) deliverWebhook(ctx context.Context, delivery *webhook.Delivery) effect {
-	s, endpoint := delivery.State(), a.policy.DefaultEndpoint
-	var err error
-	if s.Endpoint != "" {
-		endpoint, err = a.ports.Settings.Endpoint(ctx, s.Endpoint)
-	}
+	s := delivery.State()
+	endpoint, err := a.endpointOf(ctx, s)
 	switch {
-	case err != nil && !errors.Is(err, ports.ErrNotFound):
-		return failure(err)
-	case endpoint.URL == "":
+	case errors.Is(err, ports.ErrNotFound), err == nil && endpoint.URL == "":
 		return note((*webhook.Delivery).Orphan)
+	case err != nil:
+		return failure(err)
 	}
 	outcome, detail := a.ports.Courier.Deliver(ctx, endpoint, s)
 	return note(func(d *webhook.Delivery, now time.Time) { d.Attempted(outcome, detail, now) })
+}
+
+// endpointOf gives ports.ErrNotFound for one that is gone, or that gets no more events.
+func (a *App) endpointOf(ctx context.Context, s webhook.DeliveryState) (webhook.Endpoint, error) {
+	if s.Endpoint == "" {
+		return a.policy.DefaultEndpoint, nil
+	}
+	endpoint, err := a.ports.Settings.Endpoint(ctx, s.Endpoint)
+	if err != nil {
+		return endpoint, err
+	}
+	left, err := a.withoutRevoked(ctx, endpoint.Owner, []webhook.Endpoint{endpoint})
+	if err == nil && len(left) == 0 {
+		err = ports.ErrNotFound
+	}
+	return endpoint, err
 }
 
 // DeliveryLog is a delivery with its attempts.

@@ -92,7 +92,8 @@ func (a *App) SetCallback(ctx context.Context, caller access.Caller, key pix.Key
 	}
 	_, err = a.saveEndpoint(ctx, webhook.Endpoint{
 		URL: url, Format: webhook.Regulator, Account: entry.Account, Owner: entry.Account, Key: key, Holder: entry.Holder.Document,
-	}, "webhookUrl", nil)
+		ByInstitution: caller.Institution,
+	}, "webhookUrl", &receipt[webhook.Endpoint]{})
 	return err
 }
 

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"text/tabwriter"
@@ -59,7 +60,10 @@ func (c createClient) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return json.NewEncoder(os.Stdout).Encode(map[string]string{"clientId": string(client.ID), "clientSecret": secret})
+		if err := json.NewEncoder(os.Stdout).Encode(map[string]string{"clientId": string(client.ID), "clientSecret": secret}); err != nil {
+			return err
+		}
+		return showEndpoints(ctx, os.Stderr, app, client.Account) // Any that had stopped go on again.
 	})
 }
 
@@ -93,5 +97,39 @@ func (c revokeClient) Run(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("the id %w", err)
 	}
-	return withDatabase(ctx, func(app *application.App) error { return app.RevokeClient(ctx, id) })
+	return withDatabase(ctx, func(app *application.App) error {
+		if err := app.RevokeClient(ctx, id); err != nil {
+			return err
+		}
+		client, err := app.Client(ctx, id)
+		if err != nil {
+			return err
+		}
+		return showEndpoints(ctx, os.Stdout, app, client.Account)
+	})
+}
+
+// showEndpoints lists those that the account's clients made, since whoever had a leaked secret may have made one.
+func showEndpoints(ctx context.Context, out io.Writer, app *application.App, account ledger.AccountID) error {
+	if account == "" {
+		return nil
+	}
+	endpoints, live, err := app.OwnEndpoints(ctx, account)
+	switch {
+	case err != nil || len(endpoints) == 0:
+		return err
+	case live:
+		fmt.Fprintln(out, "The account has an active client, so the endpoints that its clients made still get events. Delete any that should not:")
+	default:
+		fmt.Fprintln(out, "The account has no client left, so the endpoints that its clients made get no more events, until it has one again:")
+	}
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for _, e := range endpoints {
+		deleteAt := "/v1/webhooks/" + string(e.ID)
+		if e.Key != "" {
+			deleteAt = "/api/v2/webhook/" + string(e.Key)
+		}
+		fmt.Fprintf(table, "  %s\t%s\n", deleteAt, printable(e.URL))
+	}
+	return table.Flush()
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"devolve/application"
@@ -67,10 +68,12 @@ func (t *tableFindings) write(r findingRow) error {
 		t.started = true
 		fmt.Fprintf(t.out, layout, "VERDICT", "KIND", "OPERATION", "STATUS", "AMOUNT", "DETAIL")
 	}
-	printable := strings.Trim(fmt.Sprintf("%q", r.Detail), `"`) // It may quote BTG, and must not steer a terminal.
-	_, err := fmt.Fprintf(t.out, layout, r.Verdict, r.Kind, r.ID, r.Status, r.Amount, printable)
+	_, err := fmt.Fprintf(t.out, layout, r.Verdict, r.Kind, r.ID, r.Status, r.Amount, printable(r.Detail))
 	return err
 }
+
+// printable keeps someone else's text from steering a terminal.
+func printable(text string) string { return strings.Trim(strconv.Quote(text), `"`) }
 
 func (*tableFindings) finish(reconcile.Tally) error { return nil }
 

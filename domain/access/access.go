@@ -4,6 +4,7 @@ package access
 import (
 	"crypto/sha256"
 	"crypto/subtle"
+	"slices"
 	"time"
 
 	"devolve/domain/fault"
@@ -49,6 +50,11 @@ func (c Client) Active() bool { return c.ID != "" && c.RevokedAt.IsZero() }
 // Accepts reports whether the secret opens this client.
 func (c Client) Accepts(secret string) bool {
 	return subtle.ConstantTimeCompare(HashSecret(secret), c.SecretHash) == 1 && c.Active()
+}
+
+// AllRevoked reports whether there are clients, and none of them is active.
+func AllRevoked(clients []Client) bool {
+	return len(clients) > 0 && !slices.ContainsFunc(clients, Client.Active)
 }
 
 // Caller is a client at work on one request.

@@ -107,10 +107,10 @@ func (d *Delivery) jitter(wait time.Duration) time.Duration {
 	return wait/2 + wait/2/1000*time.Duration(hash.Sum32()%1000)
 }
 
-// Orphan ends a delivery whose endpoint is gone.
+// Orphan ends a delivery whose endpoint is gone, or has lost its last client.
 func (d *Delivery) Orphan(now time.Time) {
 	d.s.Status = Orphaned
-	d.s.Record(now, "endpoint removed", "")
+	d.s.Record(now, "endpoint removed", "it was deleted, or its account's last client was revoked")
 }
 
 // Resend sends the same event again, whatever became of it.

@@ -64,11 +64,16 @@ type Endpoint struct {
 	Events  []EventType      `json:"events,omitempty"`
 	// Owner is the account whose client made the endpoint, and is empty for the institution.
 	Owner ledger.AccountID `json:"owner,omitzero"`
+	// ByInstitution marks a callback that the institution set for its Owner.
+	ByInstitution bool `json:"byInstitution,omitzero"`
 	// Key and Holder belong to the Regulator format.
 	Key       pix.Key   `json:"key,omitzero"`
 	Holder    pix.TaxID `json:"holder,omitzero"`
 	CreatedAt time.Time `json:"createdAt"`
 }
+
+// EndsWithClients reports whether the endpoint gets nothing more once all of its Owner's clients are revoked.
+func (e Endpoint) EndsWithClients() bool { return e.Owner != "" && !e.ByInstitution }
 
 // Wants reports whether the endpoint may hear of the event, and has asked to.
 func (e Endpoint) Wants(event Event) bool {
