@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"devolve/domain/cashin"
-	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
@@ -28,35 +27,47 @@ func (f *StepFailure) Error() string { return string(f.Step) + ": " + f.Cause }
 //
 // Each step is three moves: claim the row with a lease, noting what is about to
 // be done; call outside any transaction; record the result. One commit records
-// a step and claims the next.
+// a step and claims the next. No call follows a claim whose commit was not acknowledged.
 func (a *App) Advance(ctx context.Context, id operation.ID, ticket operation.Ticket) error {
+	return a.AdvanceAdmitted(ctx, id, ticket, nil)
+}
+
+// AdvanceAdmitted is Advance for a worker, which runs only the steps that are admitted.
+func (a *App) AdvanceAdmitted(ctx context.Context, id operation.ID, ticket operation.Ticket, admission ports.Admission) error {
 	const maxStepsInARow = 8
-	var claimed bool
-	// A claim that is cut short may still be saved, and would then have to run out.
-	claimCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), a.policy.Lease())
-	defer cancel()
-	op, err := update(claimCtx, a, id, func(u *unit, op operation.Operation) error {
-		claimed = ctx.Err() == nil && operation.Claim(op, ticket, a.policy.Lease(), u.now)
+	w := worker{admission: admission, lease: a.policy.Lease()}
+	defer w.leave()
+	op, err := update(ctx, a, id, func(u *unit, op operation.Operation) error {
+		if ctx.Err() != nil || !w.claim(op, ticket, u.now) {
+			return errNothingToClaim
+		}
 		return nil
 	})
-	for steps := 1; claimed && err == nil; steps++ {
-		claimed = false
+	switch {
+	case errors.Is(err, errNothingToClaim):
+		return nil
+	case op == nil && errors.Is(err, ports.ErrNotFound):
+		return nil // It was purged, or the task is from before a restore of the database.
+	case err != nil:
+		return a.setAside(ctx, id, err)
+	}
+	for steps, claimed := 1, true; claimed && err == nil; steps++ {
 		op, err = a.step(ctx, op, ticket, func(u *unit, op operation.Operation, failed bool) error {
-			claimed = !failed && steps < maxStepsInARow && ctx.Err() == nil &&
-				operation.Claim(op, "", a.policy.Lease(), u.now)
+			w.leave()
+			claimed = !failed && steps < maxStepsInARow && ctx.Err() == nil && w.claim(op, "", u.now)
 			return nil
 		})
-		if errors.Is(err, errTakenOver) {
-			return nil
-		}
 	}
-	if op == nil && errors.Is(err, ports.ErrNotFound) {
-		return nil // It was purged, or the task is from before a restore of the database.
+	if errors.Is(err, errTakenOver) {
+		return nil
 	}
 	return err
 }
 
-var errTakenOver = errors.New("the lease ran out and another worker took over")
+var (
+	errNothingToClaim = errors.New("no step can be claimed now")
+	errTakenOver      = errors.New("the lease ran out and another worker took over")
+)
 
 // effect applies a step's result to the operation as it is by then.
 type effect func(u *unit, op operation.Operation) error
@@ -104,8 +115,9 @@ func (a *App) step(
 		}, inHand...)
 	}
 	err := record(a.perform(ctx, op), op)
-	if fault.From(err) != nil {
-		err = record(failure(err))
+	// A result that cannot be saved is lost as in a crash. Saving the failure brings the retry forward, and in time a flag.
+	if err != nil && !errors.Is(err, errTakenOver) && record(failure(err)) == nil {
+		err = nil
 	}
 	if err == nil && failed {
 		now := a.Now()
@@ -117,7 +129,7 @@ func (a *App) step(
 func (a *App) perform(ctx context.Context, op operation.Operation) effect {
 	// The time runs from the claim, however long that took to save.
 	lease := op.Head().Lease
-	ctx, cancel := context.WithTimeout(ctx, lease.Until.Sub(a.Now())-(a.policy.Lease()-a.policy.StepTimeout))
+	ctx, cancel := context.WithTimeout(ports.ActFor(ctx, op.Summary().Account), lease.Until.Sub(a.Now())-(a.policy.Lease()-a.policy.StepTimeout))
 	defer cancel()
 	step := lease.Step
 	if step == operation.Post {
@@ -142,9 +154,4 @@ func (a *App) perform(ctx context.Context, op operation.Operation) effect {
 		return a.reconcilePage(ctx, op)
 	}
 	return failure(fmt.Errorf("a %s has no step %q", op.Head().Kind, step))
-}
-
-// Overdue lists operations whose next step is due, for the sweeper.
-func (a *App) Overdue(ctx context.Context, lane ports.Lane, grace time.Duration, limit int) ([]operation.ID, error) {
-	return a.ports.Store.Overdue(ctx, lane, a.Now().Add(-grace), limit)
 }

@@ -1,6 +1,7 @@
 package application
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -26,7 +27,7 @@ const MaxRelated = 200
 
 // Investigate gathers an operation's dossier for an operator.
 func (a *App) Investigate(ctx context.Context, id operation.ID) (d Dossier, err error) {
-	if d.Operation, err = a.ports.Store.Load(ctx, id); err != nil {
+	if d.Operation, err = a.loadOrStandIn(ctx, id); err != nil {
 		return d, orMissing(err, errNoOperation)
 	}
 	if d.History, err = a.ports.Store.History(ctx, id); err != nil {
@@ -44,6 +45,18 @@ func (a *App) Investigate(ctx context.Context, id operation.ID) (d Dossier, err 
 	d.Related = slices.DeleteFunc(d.Related, func(op operation.Operation) bool { return op.Head().ID == id })
 	d.Deliveries, err = a.Deliveries(ctx, access.Institution, id)
 	return d, err
+}
+
+func (a *App) loadOrStandIn(ctx context.Context, id operation.ID) (operation.Operation, error) {
+	op, err := a.ports.Store.Load(ctx, id)
+	if !errors.Is(err, ports.ErrUnreadable) {
+		return op, err
+	}
+	found, findErr := a.Search(ctx, ports.Query{Identifier: string(id)})
+	if i := slices.IndexFunc(found, func(op operation.Operation) bool { return op.Head().ID == id }); i >= 0 {
+		return found[i], nil
+	}
+	return nil, cmp.Or(findErr, err)
 }
 
 // Identify finds what an id of any sort names: an operation, a Pix, a webhook, an account or a Midaz transaction.

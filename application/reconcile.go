@@ -59,11 +59,12 @@ func (a *App) reconcilePage(ctx context.Context, run *reconcile.Run) effect {
 		}
 		for _, f := range findings {
 			head := f.Operation.Head()
-			switch f.Verdict {
-			case reconcile.Unchecked:
+			switch {
+			case operation.IsUnreadable(f.Operation): // Asking again would not help, and the rest of the day must not wait.
+			case f.Verdict == reconcile.Unchecked:
 				run.Head().Fail(u.now, string(head.ID)+": "+f.Detail)
 				return nil
-			case reconcile.Differs:
+			case f.Verdict == reconcile.Differs:
 				flag := func(op operation.Operation) { op.Head().Raise(u.now, operation.ReconciliationDiffers, f.Detail) }
 				if err := with(u, head.ID, flag); err != nil {
 					return err
@@ -89,6 +90,9 @@ func (a *App) comparePage(ctx context.Context, query ports.Query) ([]Finding, er
 
 // Compare asks Midaz and BTG about one operation.
 func (a *App) Compare(ctx context.Context, op operation.Operation) Finding {
+	if operation.IsUnreadable(op) {
+		return Finding{op, reconcile.Unchecked, op.Head().Flags[0].Detail}
+	}
 	expected := reconcile.Expect(op)
 	difference, err := a.difference(ctx, expected)
 	if err == nil && difference != "" {

@@ -121,7 +121,7 @@ func (c *console) openCases(r *http.Request) ([]openCase, error) {
 	query.Active, query.Flagged = false, true
 	flagged, flaggedErr := c.App.Search(r.Context(), query)
 	var cases []openCase
-	for _, op := range append(running, flagged...) {
+	for _, op := range slices.DeleteFunc(append(running, flagged...), operation.IsUnreadable) {
 		one := openCase{caseOf(op), "Our answer"}
 		if request, ok := op.(*med.Request); ok && request.State().Acceptance != nil {
 			one.Waiting = "Our refund to settle"

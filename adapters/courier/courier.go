@@ -10,22 +10,13 @@ import (
 	"net"
 	"net/http"
 	"strconv"
-	"sync"
 	"time"
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
 	"devolve/adapters/remote"
 	"devolve/domain/call"
-	"devolve/domain/operation"
 	"devolve/domain/webhook"
-)
-
-const (
-	// maxInFlight is one endpoint's share of the workers, so that a dead one cannot take them all.
-	maxInFlight = 32
-	// slotPatience lets a healthy endpoint work off a burst.
-	slotPatience = 250 * time.Millisecond
 )
 
 // Courier implements ports.Courier.
@@ -34,18 +25,17 @@ type Courier struct {
 	allowPrivate bool
 	// trusted is for WEBHOOK_DEFAULT_URL, which the operator chose, and guarded for URLs that came through the API.
 	trusted, guarded *http.Client
-	slots            sync.Map
 }
 
 // New gives a courier. allowPrivate lets registered URLs lead to private addresses.
 func New(options remote.Options, allowPrivate bool) *Courier {
-	guard := &net.Dialer{}
+	guard := &net.Dialer{Timeout: options.Timeout}
 	if !allowPrivate {
 		guard.Control = refusePrivate
 	}
 	return &Courier{
 		options: options, allowPrivate: allowPrivate,
-		trusted: newClient(&net.Dialer{}, options.TLS), guarded: newClient(guard, options.TLS),
+		trusted: newClient(&net.Dialer{Timeout: options.Timeout}, options.TLS), guarded: newClient(guard, options.TLS),
 	}
 }
 
@@ -54,7 +44,8 @@ func newClient(dialer *net.Dialer, config *tls.Config) *http.Client {
 	return &http.Client{
 		Transport: &http.Transport{
 			DialContext: dialer.DialContext, TLSClientConfig: config, DisableCompression: true,
-			MaxIdleConns: 1024, MaxIdleConnsPerHost: maxInFlight, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
+			TLSHandshakeTimeout: dialer.Timeout, // Like a dial, a handshake outlives the request that began it.
+			MaxIdleConns:        1024, MaxIdleConnsPerHost: 32, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
 		},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
@@ -68,13 +59,6 @@ func (c *Courier) Close() {
 
 // Deliver implements ports.Courier.
 func (c *Courier) Deliver(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (call.Outcome, string) {
-	slots := c.slotsOf(endpoint.ID)
-	select {
-	case slots <- struct{}{}:
-		defer func() { <-slots }()
-	case <-time.After(slotPatience):
-		return call.NotSent, ""
-	}
 	start := time.Now()
 	status, err := c.post(ctx, endpoint, delivery)
 	outcome, detail := call.Unknown, "the endpoint answered "+strconv.Itoa(status)
@@ -86,14 +70,6 @@ func (c *Courier) Deliver(ctx context.Context, endpoint webhook.Endpoint, delive
 	}
 	c.options.Observe("webhook", "deliver", outcome, time.Since(start))
 	return outcome, detail
-}
-
-func (c *Courier) slotsOf(endpoint operation.ID) chan struct{} {
-	slots, known := c.slots.Load(endpoint)
-	if !known {
-		slots, _ = c.slots.LoadOrStore(endpoint, make(chan struct{}, maxInFlight))
-	}
-	return slots.(chan struct{})
 }
 
 func (c *Courier) post(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (status int, err error) {

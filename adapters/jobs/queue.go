@@ -25,45 +25,48 @@ const (
 	maxRetries = 25
 )
 
-type nudge struct {
-	lane ports.Lane
-	id   operation.ID
-}
+var lanes = []ports.Lane{ports.Operations, ports.Webhooks}
 
 // Queue implements ports.Queue.
 type Queue struct {
 	redis   *redis.Client
 	client  *asynq.Client
-	nudges  chan nudge
+	nudges  map[ports.Lane]chan operation.ID
 	stop    context.CancelFunc
 	senders sync.WaitGroup
 }
 
 // NewQueue enqueues in the background, so that a slow Redis never slows a request.
 func NewQueue(r Redis) *Queue {
-	const buffer, senders = 4096, 4
+	const buffer, senders = 4096, 2 // For each lane.
 	ctx, stop := context.WithCancel(context.Background())
-	q := &Queue{redis: r.connect(), nudges: make(chan nudge, buffer), stop: stop}
+	q := &Queue{redis: r.connect(), nudges: map[ports.Lane]chan operation.ID{}, stop: stop}
 	q.client = asynq.NewClientFromRedisClient(q.redis)
-	for range senders {
-		q.senders.Go(func() {
-			for {
-				select {
-				case n := <-q.nudges:
-					_ = q.enqueue(ctx, n.lane, taskAdvance, n.id) // The sweeper makes up for it, and reports the outage.
-				case <-ctx.Done():
-					return
-				}
-			}
-		})
+	for _, lane := range lanes {
+		nudges := make(chan operation.ID, buffer)
+		q.nudges[lane] = nudges
+		for range senders {
+			q.senders.Go(func() { q.send(ctx, lane, nudges) })
+		}
 	}
 	return q
+}
+
+func (q *Queue) send(ctx context.Context, lane ports.Lane, nudges <-chan operation.ID) {
+	for {
+		select {
+		case id := <-nudges:
+			_ = q.enqueue(ctx, lane, taskAdvance, id) // The sweeper makes up for it, and reports the outage.
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 // Nudge implements ports.Queue.
 func (q *Queue) Nudge(lane ports.Lane, id operation.ID) {
 	select {
-	case q.nudges <- nudge{lane, id}:
+	case q.nudges[lane] <- id:
 	default:
 	}
 }
@@ -86,8 +89,10 @@ func (q *Queue) waiting(ctx context.Context, lane ports.Lane) (int64, error) {
 	return q.redis.LLen(ctx, "asynq:{"+string(lane)+"}:pending").Result()
 }
 
-// Ping checks that Redis answers.
-func (q *Queue) Ping(ctx context.Context) error { return q.redis.Ping(ctx).Err() }
+// Ping checks that Redis takes a write, which one that is full or read-only does not.
+func (q *Queue) Ping(ctx context.Context) error {
+	return q.redis.Set(ctx, "devolve:probe", "", time.Minute).Err()
+}
 
 // Close drops the nudges that have not been sent.
 func (q *Queue) Close() error {

@@ -1,11 +1,13 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
@@ -15,13 +17,16 @@ import (
 // Redis says how to reach it, and makes a client on each call, as asynq.RedisConnOpt asks.
 type Redis struct{ connect func() *redis.Client }
 
+// noRetries turns off the driver's own, which multiply the load on a sick Redis. Asynq and the sweeper try again by themselves.
+const noRetries = -1
+
 // ParseRedisURL reads redis:// and rediss:// URLs, and their redis-sentinel:// and rediss-sentinel:// forms.
 func ParseRedisURL(url string, tlsConfig *tls.Config) (Redis, error) {
 	// The parser's own error may quote the password.
 	invalid := errors.New("must be redis://host:port/db, rediss://…, or redis-sentinel://host:port/db?master_name=…&addr=…")
 	trust := func(config *tls.Config) {
 		if config != nil && tlsConfig != nil {
-			config.RootCAs = tlsConfig.RootCAs
+			config.RootCAs, config.Certificates = tlsConfig.RootCAs, tlsConfig.Certificates
 		}
 	}
 	if scheme, rest, isSentinel := strings.Cut(url, "-sentinel://"); isSentinel {
@@ -32,7 +37,7 @@ func ParseRedisURL(url string, tlsConfig *tls.Config) (Redis, error) {
 		if trust(options.TLSConfig); options.TLSConfig != nil {
 			options.TLSConfig.ServerName = "" // The sentinels and the master each have their own.
 		}
-		options.ContextTimeoutEnabled = true
+		options.ContextTimeoutEnabled, options.MaxRetries = true, cmp.Or(options.MaxRetries, noRetries)
 		return Redis{func() *redis.Client { return redis.NewFailoverClient(new(*options)) }}, nil
 	}
 	options, err := redis.ParseURL(url)
@@ -40,7 +45,7 @@ func ParseRedisURL(url string, tlsConfig *tls.Config) (Redis, error) {
 		return Redis{}, invalid
 	}
 	trust(options.TLSConfig)
-	options.ContextTimeoutEnabled = true
+	options.ContextTimeoutEnabled, options.MaxRetries = true, cmp.Or(options.MaxRetries, noRetries)
 	return Redis{func() *redis.Client { return redis.NewClient(new(*options)) }}, nil
 }
 
@@ -48,6 +53,36 @@ func ParseRedisURL(url string, tlsConfig *tls.Config) (Redis, error) {
 func (r Redis) MakeRedisClient() any { return r.connect() }
 
 var _ asynq.RedisConnOpt = Redis{}
+
+// paced is Redis for Asynq's workers, which would repeat a refused poll at once, for ever.
+func (r Redis) paced() Redis {
+	return Redis{func() *redis.Client {
+		client := r.connect()
+		client.AddHook(pauseOnFailure{})
+		return client
+	}}
+}
+
+// pauseOnFailure implements redis.Hook.
+type pauseOnFailure struct{}
+
+func (pauseOnFailure) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (pauseOnFailure) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
+func (pauseOnFailure) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
+	const pause = 250 * time.Millisecond
+	return func(ctx context.Context, command redis.Cmder) error {
+		err := next(ctx, command)
+		// All of Asynq's work is in scripts. The first run of each fails, and loads it.
+		if err != nil && !errors.Is(err, redis.Nil) && strings.HasPrefix(command.Name(), "eval") && !redis.HasErrorPrefix(err, "NOSCRIPT") {
+			time.Sleep(pause)
+		}
+		return err
+	}
+}
 
 // The driver prints to stderr on every failed dial. The sweeper reports an outage once, through our logger.
 func init() { redis.SetLogger(silence{}) }

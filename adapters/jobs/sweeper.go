@@ -16,47 +16,54 @@ const (
 	// then sweep only every busySweep, for the few that were lost, so Redis does not fill with repeats.
 	busyQueue = 50
 	busySweep = 10 * time.Second
-
-	housekeepingInterval = 10 * time.Second
 )
 
-// sweep enqueues every operation that is overdue.
-func (w Workers) sweep(ctx context.Context, lane ports.Lane) {
-	lastSweep, failing := time.Now(), false
-	every(ctx, sweepInterval, func() {
-		waiting, err := w.Queue.waiting(ctx, lane)
-		if err == nil && (waiting <= busyQueue || time.Since(lastSweep) >= busySweep) {
-			lastSweep, err = time.Now(), w.enqueueOverdue(ctx, lane)
-		}
-		if failing != (err != nil) && ctx.Err() == nil {
-			failing = err != nil
-			w.Log.Err(err).Str("lane", string(lane)).Bool("working", !failing).Msg("sweeper")
-		}
-	})
+// sweeper enqueues one lane's overdue operations.
+type sweeper struct {
+	Workers
+	lane      ports.Lane
+	admission *admission
+
+	lastSweep time.Time
+	failing   bool
+	// reached is how far the round through a long backlog has come, and sweptUntil is the due time that the last sweep went up to.
+	reached    ports.Turn
+	sweptUntil time.Time
 }
 
-func (w Workers) enqueueOverdue(ctx context.Context, lane ports.Lane) error {
-	overdue, err := w.App.Overdue(ctx, lane, sweepGrace, sweepBatch)
-	for i := 0; i < len(overdue) && err == nil; i++ {
-		err = w.Queue.enqueue(ctx, lane, taskAdvance, overdue[i])
+func (s *sweeper) sweep(ctx context.Context) {
+	waiting, err := s.Queue.waiting(ctx, s.lane)
+	if err == nil && (waiting <= busyQueue || time.Since(s.lastSweep) >= busySweep) {
+		s.lastSweep, err = time.Now(), s.enqueueOverdue(ctx)
+	}
+	if s.failing != (err != nil) && ctx.Err() == nil {
+		s.failing = err != nil
+		s.Log.Err(err).Str("lane", string(s.lane)).Bool("working", !s.failing).Msg("sweeper")
+	}
+}
+
+// enqueueOverdue takes a long backlog a batch at a time, and meanwhile what has newly fallen due, so that no backlog hides anything.
+func (s *sweeper) enqueueOverdue(ctx context.Context) error {
+	until := s.App.Now().Add(-sweepGrace)
+	due, err := s.App.Due(ctx, s.lane, s.reached, until, sweepBatch)
+	if err != nil {
+		return err
+	}
+	if s.reached = (ports.Turn{}); len(due) == sweepBatch {
+		s.reached = due[len(due)-1]
+		if s.reached.At.Before(s.sweptUntil) {
+			fresh, err := s.App.Due(ctx, s.lane, ports.Turn{At: s.sweptUntil}, until, sweepBatch)
+			if err != nil {
+				return err
+			}
+			due = append(fresh, due...)
+		}
+	}
+	s.sweptUntil = until
+	for i := 0; i < len(due) && err == nil; i++ {
+		if !s.admission.isWaiting(due[i].ID) {
+			err = s.Queue.enqueue(ctx, s.lane, taskAdvance, due[i].ID)
+		}
 	}
 	return err
-}
-
-func (w Workers) scheduleHousekeeping(ctx context.Context) {
-	every(ctx, housekeepingInterval, func() {
-		_ = w.Queue.enqueue(ctx, ports.Operations, taskKeepHouse, "") // The sweeper reports an outage.
-	})
-}
-
-func every(ctx context.Context, interval time.Duration, do func()) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	for ctx.Err() == nil {
-		do()
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-		}
-	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/hibiken/asynq"
@@ -15,6 +16,8 @@ import (
 	"devolve/domain/operation"
 	"devolve/ports"
 )
+
+const housekeepingInterval = 10 * time.Second
 
 // Workers runs the tasks of both lanes, the sweeper, and housekeeping.
 type Workers struct {
@@ -31,31 +34,53 @@ type Workers struct {
 // Run works until ctx ends, and then until the steps under way have been recorded.
 func (w Workers) Run(ctx context.Context) error {
 	all, ctx := errgroup.WithContext(ctx)
-	for _, lane := range []ports.Lane{ports.Operations, ports.Webhooks} {
-		all.Go(func() error { return w.serve(ctx, lane) })
+	background := func(interval time.Duration, do func()) {
 		all.Go(func() error {
-			w.sweep(ctx, lane)
+			every(ctx, interval, do)
 			return nil
 		})
 	}
-	all.Go(func() error {
-		w.scheduleHousekeeping(ctx)
-		return nil
+	for _, lane := range lanes {
+		admission := newAdmission(lane, w.Concurrency, w.Queue)
+		sweeper := &sweeper{Workers: w, lane: lane, admission: admission, lastSweep: time.Now()}
+		all.Go(func() error { return w.serve(ctx, lane, admission) })
+		background(recallInterval, admission.recallAll)
+		background(sweepInterval, func() { sweeper.sweep(ctx) })
+	}
+	background(housekeepingInterval, func() {
+		_ = w.Queue.enqueue(ctx, ports.Operations, taskKeepHouse, "") // The sweeper reports an outage.
 	})
 	return all.Wait()
 }
 
-func (w Workers) serve(ctx context.Context, lane ports.Lane) error {
-	server := asynq.NewServer(w.Redis, asynq.Config{
+func every(ctx context.Context, interval time.Duration, do func()) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	for ctx.Err() == nil {
+		do()
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (w Workers) serve(ctx context.Context, lane ports.Lane, admission ports.Admission) error {
+	var housekeeper sync.Mutex
+	server := asynq.NewServer(w.Redis.paced(), asynq.Config{
 		Concurrency: w.Concurrency, Queues: map[string]int{string(lane): 1},
 		// Asynq's own pace, of seconds, is far too slow for Pix.
 		TaskCheckInterval: 10 * time.Millisecond, DelayedTaskCheckInterval: 250 * time.Millisecond,
 		RetryDelayFunc: retryDelay, ShutdownTimeout: w.DrainTimeout, Logger: asynqLog{w.Log},
 	})
 	err := server.Start(asynq.HandlerFunc(func(taskCtx context.Context, task *asynq.Task) error {
+		if task.Type() == taskKeepHouse {
+			w.keepHouse(ctx, &housekeeper)
+			return nil // The next round is its retry.
+		}
 		ticket, _ := asynq.GetTaskID(taskCtx)
 		// Under ctx, a draining worker records its step and claims no further one.
-		return w.handle(ctx, task, operation.Ticket(ticket))
+		return w.advance(ctx, task, operation.Ticket(ticket), admission)
 	}))
 	if err != nil {
 		return fmt.Errorf("start %s workers: %w", lane, err)
@@ -65,20 +90,27 @@ func (w Workers) serve(ctx context.Context, lane ports.Lane) error {
 	return nil
 }
 
-func (w Workers) handle(ctx context.Context, task *asynq.Task, ticket operation.Ticket) error {
-	if task.Type() == taskKeepHouse {
-		if err := w.App.KeepHouse(ctx); err != nil && ctx.Err() == nil {
-			w.Log.Error().Err(err).Msg("housekeeping failed")
-		}
-		return nil // The next round is its retry.
+// keepHouse takes one worker at most, however many rounds have queued up.
+func (w Workers) keepHouse(ctx context.Context, housekeeper *sync.Mutex) {
+	if !housekeeper.TryLock() {
+		return
 	}
+	defer housekeeper.Unlock()
+	if err := w.App.KeepHouse(ctx); err != nil && ctx.Err() == nil {
+		w.Log.Error().Err(err).Msg("housekeeping failed")
+	}
+}
+
+func (w Workers) advance(ctx context.Context, task *asynq.Task, ticket operation.Ticket, admission ports.Admission) error {
 	id, err := operation.ParseID(string(task.Payload()))
 	if err != nil {
 		return fmt.Errorf("the payload %w: %w", err, asynq.SkipRetry)
 	}
-	if err = w.App.Advance(ctx, id, ticket); err != nil && ctx.Err() == nil {
+	if err = w.App.AdvanceAdmitted(ctx, id, ticket, admission); err != nil && ctx.Err() == nil {
 		w.Log.Warn().Str("operation", string(id)).Err(err).Msg("step failed")
-		return err
+		if !errors.Is(err, application.ErrSetAside) {
+			return err
+		}
 	}
 	return nil
 }
