@@ -33,6 +33,8 @@ type Options struct {
 	// TLS holds the client certificate and extra roots, if any.
 	TLS     *tls.Config
 	Observe Observer
+	// Concurrency limits the calls under way to each service. Zero is no limit.
+	Concurrency int
 }
 
 // Client calls one service.
@@ -41,6 +43,7 @@ type Client struct {
 	options Options
 	http    *http.Client
 	tokens  *tokens
+	window  *window
 }
 
 // New gives a client that sends a bearer token from login, unless that is nil.
@@ -51,6 +54,7 @@ func New(service string, options Options, login Login) *Client {
 			Proxy:               http.ProxyFromEnvironment,
 			DialContext:         (&net.Dialer{Timeout: options.Timeout / 2}).DialContext,
 			TLSClientConfig:     options.TLS,
+			TLSHandshakeTimeout: options.Timeout, // A handshake outlives the request that began it.
 			MaxIdleConnsPerHost: maxIdleConnections,
 			// Shorter than servers' usual minute: a connection that they close under us makes an outcome unknown.
 			IdleConnTimeout:    30 * time.Second,
@@ -58,6 +62,9 @@ func New(service string, options Options, login Login) *Client {
 		},
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
+	if options.Concurrency > 0 {
+		c.window = newWindow(options.Concurrency)
+	}
 	if login != nil {
 		c.tokens = newTokens(login, c.http)
 	}
@@ -88,12 +95,15 @@ type Answer struct {
 
 // Do makes the call once.
 func (c *Client) Do(ctx context.Context, r Request) Answer {
-	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
-	defer cancel()
 	start := time.Now()
 	var connected atomic.Bool
 	answer := Answer{label: c.service + " (" + r.Name + ")"}
-	answer.Status, answer.Body, answer.err = c.exchange(ctx, r, &connected)
+	if leave, err := c.enter(ctx); err != nil {
+		answer.err = err
+	} else {
+		answer.Status, answer.Body, answer.err = c.exchange(ctx, r, &connected)
+		leave(answer)
+	}
 
 	switch status := answer.Status; {
 	case !connected.Load():
@@ -110,7 +120,19 @@ func (c *Client) Do(ctx context.Context, r Request) Answer {
 	return answer
 }
 
+// enter waits only so long that a step still has the time for the whole call.
+func (c *Client) enter(ctx context.Context) (leave func(Answer), err error) {
+	if c.window == nil {
+		return func(Answer) {}, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout/4)
+	defer cancel()
+	return c.window.enter(ctx)
+}
+
 func (c *Client) exchange(ctx context.Context, r Request, connected *atomic.Bool) (status int, body []byte, err error) {
+	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
+	defer cancel()
 	if r.Body != nil {
 		if body, err = json.Marshal(r.Body); err != nil {
 			return 0, nil, err

@@ -109,6 +109,8 @@ func (c *Config) readServer(p problems) {
 	p.unless(len(c.TokenSecret) >= shortestSecret, "TOKEN_SECRET", "must have at least 32 characters")
 	p.unless(c.Connections > 1, "DATABASE_MAX_CONNECTIONS", "must be at least 2")
 	p.unless(c.Concurrency > 0, "WORKER_CONCURRENCY", "must be at least 1")
+	p.unless(c.RemoteCalls >= 0, "REMOTE_CONCURRENCY", "must not be negative")
+	c.RemoteCalls = cmp.Or(c.RemoteCalls, max(128, c.Concurrency/2))
 	c.operators = check(p, "OPERATOR_CREDENTIALS", c.Operators, console.ParseOperators)
 	c.readTLS(p)
 	check(p, "DATABASE_URL", c.DatabaseURL, func(url string) (string, error) { return url, postgres.CheckURL(url) })

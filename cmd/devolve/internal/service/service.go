@@ -41,7 +41,7 @@ func Open(ctx context.Context, config Config, log zerolog.Logger, adjust func(*a
 		return nil, err
 	}
 	s := &Service{config: config, log: log, db: db, queue: jobs.NewQueue(config.redis), metrics: metrics.New()}
-	options := remote.Options{Timeout: config.Timeout, TLS: config.clientTLS, Observe: s.metrics.RemoteCall}
+	options := remote.Options{Timeout: config.Timeout, TLS: config.clientTLS, Observe: s.metrics.RemoteCall, Concurrency: config.RemoteCalls}
 	ledger, provider, webhooks := midaz.New(config.midaz, options), btg.New(config.btg, options), courier.New(options, config.WebhookPrivate)
 	s.clients = append(s.clients, ledger, provider, webhooks)
 

@@ -17,10 +17,11 @@ type settings struct {
 	Concurrency   int    `env:"WORKER_CONCURRENCY" envDefault:"256"`
 	RetentionDays int    `env:"RETENTION_DAYS" envDefault:"30"`
 
-	Timeout    time.Duration `env:"REMOTE_TIMEOUT" envDefault:"10s"`
-	ClientCert string        `env:"CLIENT_TLS_CERT_FILE"`
-	ClientKey  string        `env:"CLIENT_TLS_KEY_FILE"`
-	ClientCA   string        `env:"CLIENT_TLS_CA_FILE"`
+	Timeout     time.Duration `env:"REMOTE_TIMEOUT" envDefault:"10s"`
+	RemoteCalls int           `env:"REMOTE_CONCURRENCY" envDefault:"0"`
+	ClientCert  string        `env:"CLIENT_TLS_CERT_FILE"`
+	ClientKey   string        `env:"CLIENT_TLS_KEY_FILE"`
+	ClientCA    string        `env:"CLIENT_TLS_CA_FILE"`
 
 	Organization   string `env:"MIDAZ_ORGANIZATION_ID,notEmpty"`
 	Ledger         string `env:"MIDAZ_LEDGER_ID,notEmpty"`
