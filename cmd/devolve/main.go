@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"runtime"
 	"syscall"
+	"time"
 
 	"github.com/alecthomas/kong"
 )
@@ -32,12 +33,20 @@ type exitError struct {
 	error
 }
 
+// stopLimit ends the process after a signal, whatever hangs. What is cut short is taken up again as after a crash.
+const stopLimit = 28 * time.Second
+
 func main() { os.Exit(run()) }
 
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	defer context.AfterFunc(ctx, func() {
+		stop() // A second signal ends the process at once.
+		time.Sleep(stopLimit)
+		fmt.Fprintln(os.Stderr, "devolve: gave up waiting for what was under way")
+		os.Exit(1)
+	})()
 	if len(os.Args) == 1 {
 		os.Args = append(os.Args, "--help")
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"time"
 
 	"github.com/caarlos0/env/v11"
@@ -58,17 +59,19 @@ func (c reconcileCommand) reconcile(ctx context.Context) (reconcile.Tally, error
 		return nil, err
 	}
 	defer s.Close()
-	total, err := s.App.CountToReconcile(ctx, period)
-	if err != nil {
+	total := "very many"
+	if count, err := s.App.CountToReconcile(ctx, period); err == nil {
+		total = strconv.Itoa(count)
+	} else if !errors.Is(err, ports.ErrTimeout) {
 		return nil, err
 	}
-	fmt.Fprintf(os.Stderr, "Comparing %d operations with Midaz and BTG…\n", total)
+	fmt.Fprintf(os.Stderr, "Comparing %s operations with Midaz and BTG…\n", total)
 
 	out, tally, checked, shown := newFindingWriter(os.Stdout, c.Format), reconcile.Tally{}, 0, time.Now()
 	err = s.App.Reconcile(ctx, period, func(f application.Finding) error {
 		tally[f.Verdict]++
 		if checked++; time.Since(shown) >= time.Second {
-			fmt.Fprintf(os.Stderr, "%d of %d: %s\n", checked, total, tally)
+			fmt.Fprintf(os.Stderr, "%d of %s: %s\n", checked, total, tally)
 			shown = time.Now()
 		}
 		if f.Verdict == reconcile.Agrees {

@@ -23,9 +23,12 @@ const (
 	Workers Part = "workers"
 )
 
+// longestDrain leaves a few of the 30 s that a supervisor usually allows.
+const longestDrain = 25 * time.Second
+
 // Run serves until ctx ends, and then until the requests and steps under way have finished.
 func (s *Service) Run(ctx context.Context, listener net.Listener, part Part) error {
-	drainTimeout := s.config.Policy.Lease() + 5*time.Second
+	drainTimeout := min(s.config.Policy.Lease()+5*time.Second, longestDrain)
 	options := httpapi.Options{
 		App: s.App, Events: s.config.events, TokenSecret: []byte(s.config.TokenSecret), Log: s.log, Observe: s.metrics.Request,
 		Probes: httpapi.Probes{Database: s.db.Ping, Queue: s.queue.Ping}, WorkerOnly: part == Workers,
