@@ -27,9 +27,13 @@ $(LINTER):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
 	mv bin/golangci-lint $@
 
-# SEED=n repeats one seed.
+$(APIDIFF):
+	GOBIN=$(CURDIR)/bin go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv bin/apidiff $@
+
+# SEED=n repeats one seed, and OPERATIONS=n runs seeds until they have made that many.
 chaos:
-	go test -count=1 -timeout 60m -v ./cmd/devolve/chaos -long $(if $(SEED),-run Seeded -seed $(SEED))
+	go test -count=1 -timeout 24h -v ./cmd/devolve/chaos -long $(if $(SEED),-run Seeded -seed $(SEED)) $(if $(OPERATIONS),-operations $(OPERATIONS))
 
 FUZZ_TIME ?= 20s
 fuzz:

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -28,44 +27,7 @@ import (
 	"devolve/ports"
 )
 
-var long = flag.Bool("long", false, "run over 10,000 operations, and crash real processes")
-
-// witness is what the outside world saw, apart from the books.
-type witness struct {
-	mu sync.Mutex
-	// received has each Pix that the other bank settled toward us.
-	received map[pix.EndToEndID]pix.Amount
-	// accepted has each operation that a client was told of.
-	accepted []operation.ID
-	// events has the ids under which each "resource type" webhook arrived.
-	events map[string]map[string]bool
-}
-
-func newWitness() *witness {
-	return &witness{received: map[pix.EndToEndID]pix.Amount{}, events: map[string]map[string]bool{}}
-}
-
-func (w *witness) sawPix(id pix.EndToEndID, amount pix.Amount) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.received[id] = amount
-}
-
-func (w *witness) sawAccepted(id operation.ID) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.accepted = append(w.accepted, id)
-}
-
-func (w *witness) sawWebhook(resource, eventType, eventID string) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	key := resource + " " + eventType
-	if w.events[key] == nil {
-		w.events[key] = map[string]bool{}
-	}
-	w.events[key][eventID] = true
-}
+var long = flag.Bool("long", false, "run many more operations, and crash and fail over real servers")
 
 // audit holds our records to what Midaz, BTG and the webhook receiver really have.
 type audit struct {
@@ -115,6 +77,8 @@ func check(t *testing.T, s *stage.Stage, w *witness, accounts []sandbox.Account)
 	a.finalStatusesAreTrue()
 	a.exactlyWhatSettledIsCredited()
 	a.everythingEnds()
+	a.requestsMakeOnlyWhatTheySay()
+	a.nothingIsForgotten()
 	return a
 }
 
@@ -171,16 +135,9 @@ func (a *audit) everythingHappensOnce() {
 			a.broken(3, "hold %s was committed %d times and released %d times", key, e.Commits, e.Cancels)
 		}
 	}
-	sent, intents := map[string]bool{}, map[string]operation.ID{}
+	sent := map[string]bool{}
 	for _, s := range a.payouts() {
 		sent[string(s.Payment.ID)] = true
-		// Each of the clients' intents has a description of its own, however often it is repeated.
-		if intent := s.Payment.Description; intent != "" && s.Status != payout.Refused {
-			if intents[intent] != "" {
-				a.broken(2, "%q became both %s and %s", intent, intents[intent], s.ID)
-			}
-			intents[intent] = s.ID
-		}
 	}
 	for id, message := range a.messages {
 		if message.Kind != "trck.002" && !sent[id] {

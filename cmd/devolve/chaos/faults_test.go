@@ -184,18 +184,21 @@ func (c flakyReceiver) Deliver(_ context.Context, _ webhook.Endpoint, d webhook.
 	}), "test"
 }
 
-// faultyStore dies around commits, lets others commit first, and sees every status that is ever saved.
+// faultyStore dies around commits, loses their answers, lets others commit first, and sees every status that is ever saved.
 type faultyStore struct {
 	ports.Store
 	r *run
 }
 
 func (s faultyStore) Commit(ctx context.Context, change ports.Change) error {
-	if len(change.Operations) == 0 {
-		return s.Store.Commit(ctx, change)
-	}
 	s.r.maybeDie("before commit")
 	s.r.meanwhile(false)
+	switch {
+	case s.r.strikes(1, "commit never leaves"):
+		return ports.ErrUnavailable
+	case s.r.strikes(1, "commit's answer lost, not applied"):
+		return ports.ErrCommitUnknown
+	}
 	if err := s.Store.Commit(ctx, change); err != nil {
 		return err
 	}
@@ -208,10 +211,14 @@ func (s faultyStore) Commit(ctx context.Context, change ports.Change) error {
 			s.r.final[head.ID] = summary.Status
 		}
 	}
-	s.r.maybeDie("after commit")
-	if s.r.strikes(1, "commit's answer lost") {
-		return ports.ErrUnavailable
+	if s.r.strikes(2, "commit's answer lost, applied") {
+		for _, op := range change.Operations {
+			s.r.unacknowledged[op.Head().ID] = true
+		}
+		return ports.ErrCommitUnknown
 	}
+	clear(s.r.unacknowledged) // The standby has this commit, and so all before it.
+	s.r.maybeDie("after commit")
 	return nil
 }
 

@@ -2,6 +2,7 @@ package chaos
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -45,9 +46,10 @@ func (r *run) move() {
 		{3, r.contestUs},
 		{1, r.contestThem},
 		{2, r.answerCase},
+		{1, r.noteCase},
 	}
 	r.now = r.now.Add(time.Millisecond)
-	roll := r.random.IntN(101)
+	roll := r.random.IntN(102)
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {
 			survive(m.do)
@@ -109,26 +111,43 @@ func (r *run) account(id ledger.AccountID) sandbox.Account {
 	return r.accounts[slices.IndexFunc(r.accounts, func(a sandbox.Account) bool { return a.ID == id })]
 }
 
-// intend makes a request under an idempotency key, and has its client repeat it until it gets an answer.
-func (r *run) intend(request func(name string, idem application.Idempotency) (operation.ID, error)) {
+// intend makes a request. With an idempotency key its client repeats it until it gets an answer, and without one never.
+func (r *run) intend(keyed bool, request func(name string, idem application.Idempotency) (operation.ID, error)) {
 	r.asked++
 	name := fmt.Sprint("intent ", r.asked)
+	var idem application.Idempotency
+	if keyed {
+		idem = application.Idempotency{Key: name, TTL: 1000 * 24 * time.Hour}
+	}
 	var first operation.ID
-	attempt := func() bool {
+	attempt := func() (answered bool) {
 		var id operation.ID
 		var err error
-		lived := survive(func() { id, err = request(name, application.Idempotency{Key: name, TTL: 1000 * 24 * time.Hour}) })
+		lived := survive(func() { id, err = request(name, idem) })
 		r.tolerate(err)
-		if lived && err == nil {
-			if first = cmp.Or(first, id); first != id {
-				r.t.Errorf("invariant 2: %q was answered with both %s and %s", name, first, id)
-			}
-			r.sawAccepted(id)
-			return !r.strikes(15, "request repeated")
+		unconfirmed, named := errors.AsType[*application.Unconfirmed](err)
+		switch {
+		case !lived, keyed && err != nil && (fault.From(err) == nil || fault.Is(err, fault.InProgress)):
+			r.sawNoAnswer(name)
+			return false
+		case named:
+			r.sawAnswer(name, operation.ID(unconfirmed.ID))
+			return true
+		case err != nil:
+			r.sawAnswer(name, "")
+			return true
 		}
-		return lived && fault.From(err) != nil && !fault.Is(err, fault.InProgress)
+		if first = cmp.Or(first, id); first != id {
+			r.t.Errorf("invariant 8: %q was answered with both %s and %s", name, first, id)
+		}
+		r.vouchedFor(id)
+		r.sawAnswer(name, id)
+		r.sawAccepted(id)
+		return !r.strikes(15, "request repeated")
 	}
-	r.intents = append(r.intents, attempt) // Its twin may arrive while it is still being served.
+	if keyed {
+		r.intents = append(r.intents, attempt) // Its twin may arrive while it is still being served.
+	}
 	attempt()
 }
 
@@ -184,7 +203,7 @@ func (r *run) refund() {
 			order.Operations = ledger.One(owner.Alias, order.Amount-1).Plus(owner.FeeAlias, 1)
 		}
 	}
-	r.intend(func(name string, idem application.Idempotency) (operation.ID, error) {
+	r.intend(viaAPIPix || r.chance(60), func(name string, idem application.Idempotency) (operation.ID, error) {
 		if order.Description = name; viaAPIPix {
 			order.Reference = name
 		}
@@ -218,7 +237,7 @@ func (r *run) initiate(caller access.Caller, order application.CashoutOrder) {
 	if r.tolerate(err); err != nil {
 		return
 	}
-	r.intend(func(name string, idem application.Idempotency) (operation.ID, error) {
+	r.intend(r.chance(70), func(name string, idem application.Idempotency) (operation.ID, error) {
 		confirmation := application.CashoutConfirmation{Initiation: initiation.Value.ID, Confirmation: cashout.Confirmation{Description: name}}
 		answer, err := r.App.ProcessCashout(r.ctx, caller, confirmation, idem)
 		return answer.Value.ID, err
@@ -281,4 +300,14 @@ func (r *run) answerCase() {
 		_, err = r.App.AnswerRequest(r.ctx, answer)
 	}
 	r.tolerate(err)
+}
+
+// noteCase is an operator who takes a case's flag down and does nothing about it.
+func (r *run) noteCase() {
+	cases, err := r.App.Search(r.ctx, ports.Query{Kinds: []operation.Kind{operation.Infraction, operation.RefundRequest}, Flagged: true, Descending: true, Limit: 6})
+	require.NoError(r.t, err)
+	if len(cases) > 0 {
+		head := pick(r, cases).Head()
+		r.tolerate(r.App.ResolveAttention(r.ctx, head.ID, operation.Resolution{Reason: head.Flags[0].Reason, Decision: operation.Noted, Note: "seen"}))
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -26,40 +27,65 @@ import (
 	"devolve/ports"
 )
 
-var oneSeed = flag.Uint64("seed", 0, "run only this seed")
+var (
+	oneSeed = flag.Uint64("seed", 0, "run only this seed")
+	wanted  = flag.Int("operations", 20_000, "with -long, run seeds until they have made this many operations")
+)
 
 // TestSeededFaults drives a random mix of every operation through the real application, adapters and PostgreSQL.
 // One goroutine makes every choice, and races happen by running other work inside a call, so a seed repeats its run.
 func TestSeededFaults(t *testing.T) {
-	seeds, moves := uint64(3), 350
+	const seedsAtOnce = 3
+	moves := 350
 	if *long {
-		seeds, moves = 30, 2200
+		moves = 2200
 	}
 	cluster, err := stores.StartPostgres(t.Context(), "fsync=off")
 	require.NoError(t, err)
 	defer cluster.Close()
-	operations, faults, attention := 0, map[string]int{}, map[operation.Reason]int{}
-	for seed := max(*oneSeed, 1); seed <= cmp.Or(*oneSeed, seeds); seed++ {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			r := newRun(t, cluster, seed)
-			a := r.play(moves)
-			operations += a.operations()
-			for name, count := range r.struck {
-				faults[name] += count
-			}
-			for reason, count := range a.attention() {
-				attention[reason] += count
-			}
+
+	var mu sync.Mutex
+	seeds, operations, faults, attention := uint64(0), 0, map[string]int{}, map[operation.Reason]int{}
+	nextSeed := func() (seed uint64, more bool) {
+		mu.Lock()
+		defer mu.Unlock()
+		if *oneSeed != 0 && seeds > 0 || seeds >= seedsAtOnce && (!*long || operations >= *wanted || t.Failed()) {
+			return 0, false
+		}
+		seeds++
+		return cmp.Or(*oneSeed, seeds), true
+	}
+	play := func(t *testing.T, seed uint64) {
+		defer func() {
 			if t.Failed() {
 				t.Logf("to repeat: go test ./cmd/devolve/chaos -run Seeded -long=%t -seed %d", *long, seed)
 			}
+		}()
+		r := newRun(t, cluster, seed)
+		a := r.play(moves)
+		mu.Lock()
+		defer mu.Unlock()
+		operations += a.operations()
+		for name, count := range r.struck {
+			faults[name] += count
+		}
+		for reason, count := range a.attention() {
+			attention[reason] += count
+		}
+	}
+	var players sync.WaitGroup
+	for range seedsAtOnce {
+		players.Go(func() {
+			for seed, more := nextSeed(); more; seed, more = nextSeed() {
+				if !t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { play(t, seed) }) {
+					return
+				}
+			}
 		})
 	}
-	t.Logf("%d operations; faults: %v", operations, faults)
+	players.Wait()
+	t.Logf("%d operations from %d seeds; faults: %v", operations, seeds, faults)
 	t.Logf("asking for attention when the faults stopped: %v", attention)
-	if *long && *oneSeed == 0 {
-		require.GreaterOrEqual(t, operations, 10_000)
-	}
 }
 
 type run struct {
@@ -80,6 +106,8 @@ type run struct {
 	stragglers    []straggler
 	outbox        []func()
 	final         map[operation.ID]operation.Status
+	// unacknowledged has the operations whose latest save a failover would lose.
+	unacknowledged map[operation.ID]bool
 
 	accounts []sandbox.Account
 	// intents are requests that have not had an answer, and that their clients will repeat.
@@ -90,7 +118,7 @@ type run struct {
 func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	r := &run{
 		witness: newWitness(), t: t, ctx: t.Context(), random: rand.New(rand.NewPCG(seed, 0)), losesKeys: seed%2 == 0,
-		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, now: time.Now(),
+		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{}, now: time.Now(),
 	}
 	var err error
 	r.Stage, err = stage.Start(r.ctx, stage.Options{
@@ -218,10 +246,18 @@ func (r *run) post(event btgsim.Event, answered func(application.Heard)) {
 		case answered != nil:
 			answered(heard)
 		}
+		r.vouchedFor(heard.Operation)
 		if r.strikes(15, "event repeated") {
 			r.post(event, nil)
 		}
 	})
+}
+
+// vouchedFor follows a 2xx about the operation.
+func (r *run) vouchedFor(id operation.ID) {
+	if r.unacknowledged[id] {
+		r.t.Errorf("invariant 5: %s was answered 2xx on a commit that was never acknowledged", id)
+	}
 }
 
 // tolerate lets through the errors that a client can get. Any other would have been a 500.
