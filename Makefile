@@ -4,6 +4,8 @@ PLATFORM = $(shell go env GOOS)-$(shell go env GOARCH)
 ARCHIVE  = devolve-$(VERSION)-$(PLATFORM)
 LINTER_VERSION = v2.15.0
 LINTER = bin/golangci-lint-$(LINTER_VERSION)
+APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF = bin/apidiff-$(APIDIFF_VERSION)
 
 .PHONY: build demo run test lint chaos fuzz bench bench-full dist install clean
 
@@ -19,9 +21,10 @@ run: build
 test:
 	go test -race -count=1 -timeout 15m ./...
 
-lint: $(LINTER)
+lint: $(LINTER) $(APIDIFF)
 	$(LINTER) run ./...
 	go vet ./...
+	.ci/released-names $(APIDIFF)
 
 $(LINTER):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)

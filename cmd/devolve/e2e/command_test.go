@@ -29,20 +29,26 @@ import (
 	"devolve/ports"
 )
 
-// binary is built like the tests, so that it shares their build cache and their race detector.
-var binary = sync.OnceValue(func() string {
-	path, race := filepath.Join(scratch, "devolve"), "-race=false"
+var binary = sync.OnceValue(func() string { return build("../../..", "devolve") })
+
+// build compiles a checkout like the tests, so that it shares their build cache and their race detector.
+func build(checkout, name string) string {
+	path, race := filepath.Join(scratch, name), "-race=false"
 	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		race = "-race"
 	}
-	if output, err := exec.Command("go", "build", race, "-o", path, "..").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-C", checkout, race, "-o", path, "./cmd/devolve").CombinedOutput(); err != nil {
 		panic(string(output))
 	}
 	return path
-})
+}
 
 func command(env map[string]string, args ...string) *exec.Cmd {
-	cmd := exec.Command(binary(), args...)
+	return commandOf(binary(), env, args...)
+}
+
+func commandOf(program string, env map[string]string, args ...string) *exec.Cmd {
+	cmd := exec.Command(program, args...)
 	cmd.Dir, cmd.Env = scratch, []string{"PATH=" + os.Getenv("PATH"), "HOME=" + os.Getenv("HOME"), "GORACE=atexit_sleep_ms=0"}
 	for name, value := range env {
 		cmd.Env = append(cmd.Env, name+"="+value)
@@ -87,18 +93,22 @@ func TestTheDemoTellsItsStoryWithoutRedisInstalled(t *testing.T) {
 	}
 }
 
-func TestTheSandboxLeavesNothingBehind(t *testing.T) {
-	t.Parallel()
+func startSandbox(t *testing.T, program string, env map[string]string, flags ...string) (_ *stores.Process, info stage.Info) {
 	dir := t.TempDir()
-	process, err := stores.StartProcess(command(nil, "sandbox", "--addr", freeAddress(t), "--data", dir))
+	process, err := stores.StartProcess(commandOf(program, env, append([]string{"sandbox", "--addr", freeAddress(t), "--data", dir}, flags...)...))
 	require.NoError(t, err)
-	defer process.Stop(syscall.SIGTERM)
-	var info stage.Info
+	t.Cleanup(func() { process.Stop(syscall.SIGTERM) })
 	eventually(t, true, func() bool {
 		document, _ := os.ReadFile(filepath.Join(dir, "sandbox.json"))
 		return json.Unmarshal(document, &info) == nil
 	})
-	_, err = stage.Login(t.Context(), info.API, info.ClientID, info.ClientSecret)
+	return process, info
+}
+
+func TestTheSandboxLeavesNothingBehind(t *testing.T) {
+	t.Parallel()
+	process, info := startSandbox(t, binary(), nil)
+	_, err := stage.Login(t.Context(), info.API, info.ClientID, info.ClientSecret)
 	require.NoError(t, err)
 	assert.Zero(t, process.Stop(syscall.SIGINT))
 	for _, address := range []string{info.API, info.Control, info.Env["DATABASE_URL"], info.Env["REDIS_URL"]} {
