@@ -1,0 +1,61 @@
+package cashins
+
+import (
+	"context"
+
+	"devolve/application/internal/engine"
+	"devolve/application/internal/refuse"
+	"devolve/domain/cashin"
+	"devolve/domain/fault"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+// planCredit decides who gets what of a settled Pix. One with no fresh approval, such as any intra-PSP one, is checked first.
+func (s *Service) planCredit(ctx context.Context, c *cashin.CashIn) (engine.Result[*cashin.CashIn], error) {
+	state := c.State()
+	recipient := state.Recipient
+	var checkErr error
+	if state.NeedsCheck(s.engine.Now()) {
+		if recipient, checkErr = s.findRecipient(ctx, state.Payment); checkErr != nil && fault.From(checkErr) == nil {
+			return nil, checkErr
+		}
+	}
+	return func(u *engine.UnitOfWork, c *cashin.CashIn) error {
+		err := checkErr
+		if err == nil {
+			err = s.splitCredit(u, c, recipient)
+		}
+		if refusal := fault.From(err); refusal != nil {
+			c.Refuse(refusal, u.Now)
+			return nil
+		}
+		return err
+	}, nil
+}
+
+// splitCredit divides the Pix among the customer, the fee account, and the account's MED blocks that are short.
+func (s *Service) splitCredit(u *engine.UnitOfWork, c *cashin.CashIn, recipient cashin.Recipient) error {
+	if err := reserve(u, c, &recipient); err != nil {
+		return err
+	}
+	fee, err := s.Fee(u.Ctx, recipient.Account)
+	if err != nil {
+		return err
+	}
+	c.Plan(recipient, fee.Fee)
+	blocks, err := engine.LoadMatching[*med.Block](u, ports.Query{Kinds: []operation.Kind{operation.Block}, Account: recipient.Account, Active: true})
+	for _, block := range blocks {
+		block.Expect(c)
+	}
+	return err
+}
+
+func (s *Service) checkMayReceive(ctx context.Context, c *cashin.CashIn) error {
+	account, err := s.Directory.Account(ctx, c.State().Recipient.Account)
+	if err != nil {
+		return refuse.IfNotFound(err, fault.New(fault.RecipientInvalid, "the ledger no longer has the account"))
+	}
+	return account.CheckReceive()
+}

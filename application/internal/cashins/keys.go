@@ -1,0 +1,77 @@
+package cashins
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"devolve/application/internal/engine"
+	"devolve/application/internal/refuse"
+	"devolve/domain/access"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/pix"
+	"devolve/ports"
+)
+
+var errKeyTaken = fault.New(fault.KeyTaken, "this key is already registered")
+
+// RegisterKey enters a key in the DICT and keeps it here. An empty key asks for a random one.
+// After an unknown outcome the client repeats the request, which the DICT takes as the same entry.
+func (s *Service) RegisterKey(ctx context.Context, caller access.Caller, key pix.Key, idem engine.Idempotency) (engine.Answer[ledger.KeyEntry], error) {
+	return engine.Idempotent(ctx, s.engine, engine.AccountScope(caller), idem, key, func(idemKey *engine.IdempotencyKey[ledger.KeyEntry]) (entry ledger.KeyEntry, err error) {
+		entry = ledger.KeyEntry{Key: key, Account: caller.Account}
+		if entry.Holder, err = s.Holder(ctx, caller.Account); err != nil {
+			return entry, err
+		}
+		if kind := key.Type(); (kind == pix.KeyCPF || kind == pix.KeyCNPJ) && pix.TaxID(key) != entry.Holder.Document {
+			return entry, fault.Invalid("must be the account holder's own %s", kind).On("key")
+		}
+		if _, err := s.Settings.Key(ctx, key); !errors.Is(err, ports.ErrNotFound) {
+			return entry, cmp.Or[error](err, errKeyTaken)
+		}
+		if entry.Key, err = refuse.UnlessDone(s.DICT.Register(ctx, entry)); err != nil {
+			return entry, err
+		}
+		err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
+			u.Include(func(change *ports.Change) { change.Key = &entry })
+			return idemKey.Claim(u, string(entry.Key), entry)
+		})
+		if errors.Is(err, ports.ErrKeyTaken) {
+			err = errKeyTaken
+		}
+		return entry, err
+	})
+}
+
+// Keys lists those that the caller sees.
+func (s *Service) Keys(ctx context.Context, caller access.Caller, offset, limit int) ([]ledger.KeyEntry, error) {
+	return s.Settings.Keys(ctx, caller.Account, offset, limit)
+}
+
+// DeleteKey removes the key from the DICT first, so that a failure leaves it here to be deleted again.
+func (s *Service) DeleteKey(ctx context.Context, caller access.Caller, key pix.Key) error {
+	if _, err := s.OwnKey(ctx, caller, key); err != nil {
+		return err
+	}
+	if _, err := refuse.UnlessDone(s.DICT.Unregister(ctx, key)); err != nil {
+		return err
+	}
+	return refuse.IfNotFound(s.Settings.DeleteKey(ctx, key), refuse.NoKey)
+}
+
+// OwnKey gives a key of the caller's.
+func (s *Service) OwnKey(ctx context.Context, caller access.Caller, key pix.Key) (ledger.KeyEntry, error) {
+	entry, err := s.Settings.Key(ctx, key)
+	if err == nil && !caller.Sees(entry.Account) {
+		return ledger.KeyEntry{}, refuse.NoKey
+	}
+	return entry, refuse.IfNotFound(err, refuse.NoKey)
+}
+
+// Holder is the account as the DICT and other banks know it.
+func (s *Service) Holder(ctx context.Context, account ledger.AccountID) (pix.Party, error) {
+	party, err := s.Directory.Holder(ctx, account)
+	party.ISPB = s.ISPB
+	return party, refuse.IfNotFound(err, refuse.NoAccount)
+}

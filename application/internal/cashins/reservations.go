@@ -1,0 +1,52 @@
+package cashins
+
+import (
+	"errors"
+
+	"devolve/application/internal/engine"
+	"devolve/domain/cashin"
+	"devolve/domain/cashout"
+	"devolve/domain/collection"
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+// reserve takes what a cash-in must not share: its collection, or its part of the cashout that it refunds.
+func reserve(u *engine.UnitOfWork, c *cashin.CashIn, recipient *cashin.Recipient) error {
+	state := c.State()
+	if state.Payment.IsReturn() {
+		paid, err := engine.Load[*cashout.Cashout](u, recipient.Cashout)
+		if err != nil {
+			return err
+		}
+		return paid.ExpectReturn(state.ID, state.Payment.Amount, u.Now)
+	}
+	id, ok := operation.ParseCompactID(string(state.Payment.TxID))
+	if !ok {
+		return nil
+	}
+	charge, err := engine.Load[*collection.Collection](u, id)
+	if errors.Is(err, ports.ErrNotFound) {
+		return nil // A static code's txid is whatever its owner chose.
+	}
+	if err != nil {
+		return err
+	}
+	recipient.Collection = id
+	return charge.Reserve(state.ID, recipient.Account, state.Payment.Amount, u.Now)
+}
+
+// settleReservations completes what reserve took when the cash-in is credited, and frees it when it is not.
+func settleReservations(u *engine.UnitOfWork, c *cashin.CashIn, event operation.Event) error {
+	id, recipient := c.Head().ID, c.State().Recipient
+	switch event {
+	case cashin.Credited:
+		return engine.IfLinked(u, recipient.Collection, func(charge *collection.Collection) { charge.Complete(u.Now) })
+	case cashin.Dropped, cashin.Bounced:
+		return errors.Join(
+			engine.IfLinked(u, recipient.Collection, func(charge *collection.Collection) { charge.Free(id, u.Now) }),
+			engine.IfLinked(u, recipient.Cashout, func(paid *cashout.Cashout) { paid.ForgetReturn(id, u.Now) }),
+		)
+	}
+	return nil
+}
