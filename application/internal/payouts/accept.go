@@ -1,0 +1,70 @@
+package payouts
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"devolve/application/internal/engine"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
+	"devolve/ports"
+)
+
+type payerOf[State any] interface {
+	Payer
+	State() State
+}
+
+// accept saves the payout that create makes, and places its hold while the client waits, so that a lack of funds is an error.
+// checkErr is how the checks of its accounts went: if the ledger could not be asked, a worker does it all.
+func accept[State any, P payerOf[State]](
+	ctx context.Context, e *engine.Engine, key *engine.IdempotencyKey[State], checkErr error,
+	create func(*engine.UnitOfWork) (P, error), loaded ...operation.Operation,
+) (answer State, err error) {
+	if checkErr != nil && !errors.Is(checkErr, ports.ErrUnavailable) {
+		return answer, checkErr
+	}
+	var op P
+	err = e.Transact(ctx, func(u *engine.UnitOfWork) error {
+		if op, err = create(u); err != nil {
+			return err
+		}
+		u.Add(op)
+		if checkErr == nil {
+			op.Outgoing().Await()
+			u.Claim(op)
+		}
+		answer = op.State()
+		return key.ClaimPending(u, string(op.Head().ID), answer, op.Head().Lease.Until)
+	}, loaded...)
+	if err != nil || !op.Outgoing().Progress().Vetted {
+		return answer, err
+	}
+	return placeHold(ctx, e, key, op)
+}
+
+// placeHold makes the debit instead, if the payout is intra-PSP.
+func placeHold[State any, P payerOf[State]](ctx context.Context, e *engine.Engine, key *engine.IdempotencyKey[State], op P) (State, error) {
+	id := op.Head().ID
+	held, err := e.RunClaimed(ctx, op, "", func(u *engine.UnitOfWork, op operation.Operation, _ bool) error {
+		if op.Summary().Status == payout.Refused {
+			key.Free(u)
+			return nil
+		}
+		return key.Amend(u, op.(P).State())
+	})
+	if err != nil && !errors.As(err, new(*engine.StepFailure)) {
+		// The result may or may not have been saved. We answer only with what can no longer vanish.
+		if held, err = engine.Update(ctx, e, id, stopWaiting); err != nil {
+			// The payout exists, so this is no refusal, and a plain repeat would not be safe.
+			return *new(State), fmt.Errorf("%w: %s", ports.ErrCommitUnknown, err.Error())
+		}
+	}
+	return held.(P).State(), held.(P).Outgoing().Refusal()
+}
+
+func stopWaiting(_ *engine.UnitOfWork, op Payer) error {
+	op.Outgoing().StopWaiting()
+	return nil
+}

@@ -1,0 +1,85 @@
+package payouts
+
+import (
+	"context"
+	"time"
+
+	"devolve/application/internal/engine"
+	"devolve/application/internal/refuse"
+	"devolve/domain/cashin"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/refund"
+)
+
+// vet makes the checks that the request could not.
+func (s *Service) vet(ctx context.Context, op Payer) (engine.Result[Payer], error) {
+	err := s.checkAccounts(ctx, op)
+	if err != nil && fault.From(err) == nil {
+		return nil, err
+	}
+	return engine.Apply(func(op Payer, now time.Time) { op.Outgoing().Checked(fault.From(err), now) }), nil
+}
+
+type postingPayer interface {
+	Payer
+	operation.Poster
+}
+
+// checkLateDebit lets a debit be put back whatever the account's standing.
+func (s *Service) checkLateDebit(ctx context.Context, op postingPayer) error {
+	if op.Outgoing().Progress().Revert.Key != "" {
+		return nil
+	}
+	return s.checkAccounts(ctx, op)
+}
+
+func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
+	r, isRefund := op.(*refund.Refund)
+	if !isRefund {
+		return maySend(s.Directory.Account(ctx, op.Summary().Account))
+	}
+	state := r.State()
+	original, err := engine.Load[*cashin.CashIn](s.engine.Read(ctx), state.CashIn)
+	if err != nil {
+		return err
+	}
+	return s.checkRefundAccounts(ctx, original.State(), state.Payment.Reason, state.Payers, state.Operations())
+}
+
+// checkRefundAccounts applies the rules of a refund that take a call to the ledger. named is the payers, if the request named them.
+func (s *Service) checkRefundAccounts(ctx context.Context, original cashin.State, reason pix.Reason, payers, named ledger.Legs) error {
+	if len(named) > 0 {
+		booked, err := s.Ledger.Transaction(ctx, original.Credit.Transaction)
+		if err != nil {
+			return refuse.IfNotFound(err, fault.New(fault.OriginalNotFound, "Midaz does not have the original transaction"))
+		}
+		if err := refund.CheckCredited(named, original, booked); err != nil {
+			return err
+		}
+	}
+	if reason.IsMED() { // A fraudster's account is likely to be blocked, and must pay all the same.
+		return nil
+	}
+	for _, leg := range payers {
+		var err error
+		if leg.Alias == original.Recipient.Alias {
+			err = maySend(s.Directory.Account(ctx, original.Recipient.Account))
+		} else {
+			err = maySend(s.Directory.AccountByAlias(ctx, leg.Alias))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func maySend(account ledger.Account, err error) error {
+	if err != nil {
+		return refuse.IfNotFound(err, fault.New(fault.AccountCannotSend, "the ledger no longer has the account"))
+	}
+	return account.CheckSend()
+}
