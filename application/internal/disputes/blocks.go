@@ -1,0 +1,103 @@
+package disputes
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"devolve/application/internal/engine"
+	"devolve/domain/cashin"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+)
+
+// claim has the case's amount blocked, in the one block that its Pix has.
+func (s *Service) claim(u *engine.UnitOfWork, c med.Case) error {
+	original, err := engine.Load[*cashin.CashIn](u, c.CashIn)
+	if err != nil {
+		return err
+	}
+	if original.State().Status != operation.Completed {
+		original.AwaitClaims(u.Now)
+		return nil
+	}
+	if original.State().Block == "" {
+		u.Add(med.NewBlock(u.NewID(), original, s.BlockAlias, u.Now))
+	}
+	claim := med.Claim{Case: c.ID, Amount: c.Amount, ExpiresAt: u.Now.Add(s.Deadlines.BlockLife())}
+	return engine.IfLinked(u, original.State().Block, func(b *med.Block) { b.Claim(claim, u.Now) })
+}
+
+// claimOnceCredited makes the claims of cases that came before the Pix was credited.
+func (s *Service) claimOnceCredited(u *engine.UnitOfWork, credited cashin.State) error {
+	if !credited.ClaimsWait {
+		return nil
+	}
+	reports, err := engine.LoadChildStates[med.InfractionState, *med.Infraction](u, credited.ID, operation.Infraction)
+	for _, report := range reports {
+		if report.Claiming {
+			err = errors.Join(err, s.claim(u, report.Case))
+		}
+	}
+	requests, requestsErr := engine.LoadChildStates[med.RequestState, *med.Request](u, credited.ID, operation.RefundRequest)
+	for _, request := range requests {
+		if request.Traced && !request.Finished() {
+			err = errors.Join(err, s.claim(u, request.Case))
+		}
+	}
+	return errors.Join(err, requestsErr)
+}
+
+func dropClaim(u *engine.UnitOfWork, c med.Case) error {
+	original, err := engine.Load[*cashin.CashIn](u, c.CashIn)
+	if err != nil {
+		return err
+	}
+	if original.State().Block == "" {
+		original.Head().Touch() // Its credit must not make this claim after all.
+	}
+	return engine.IfLinked(u, original.State().Block, func(b *med.Block) { b.Drop(c.ID, u.Now) })
+}
+
+func (s *Service) topUpBlock(ctx context.Context, block *med.Block) (engine.Result[*med.Block], error) {
+	customer, err := s.Directory.AccountByAlias(ctx, block.State().Customer)
+	return engine.Apply(func(b *med.Block, now time.Time) { b.Swept(customer.Available, s.SweepInterval, now) }), err
+}
+
+func planRelease(context.Context, *med.Block) (engine.Result[*med.Block], error) {
+	return engine.Apply(func(b *med.Block, _ time.Time) { b.GiveBack() }), nil
+}
+
+func expireBlock(context.Context, *med.Block) (engine.Result[*med.Block], error) {
+	return engine.Apply((*med.Block).Expire), nil
+}
+
+// showBlockedShares shows each report its share.
+func showBlockedShares(u *engine.UnitOfWork, block *med.Block, event operation.Event) (err error) {
+	if event != med.BlockChanged {
+		return nil
+	}
+	for id, share := range block.State().Shares() {
+		err = errors.Join(err, engine.IfLinked(u, id, func(op operation.Operation) {
+			if report, ok := op.(*med.Infraction); ok {
+				report.ShowBlocked(share, u.Now)
+			}
+		}))
+	}
+	return err
+}
+
+// EndReleasedClaims tells the reports whose claims an operator has just released. before is the claims as they were.
+func EndReleasedClaims(u *engine.UnitOfWork, block *med.Block, before []med.Claim) (err error) {
+	standing := block.State().Shares()
+	for _, claim := range before {
+		if _, stands := standing[claim.Case]; !stands {
+			err = errors.Join(err, engine.IfLinked(u, claim.Case, func(op operation.Operation) {
+				if report, ok := op.(*med.Infraction); ok {
+					report.EndClaim("an operator released the block", u.Now)
+				}
+			}))
+		}
+	}
+	return err
+}

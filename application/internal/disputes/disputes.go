@@ -1,0 +1,56 @@
+// Package disputes is MED: infraction reports, refund requests, and the blocks that keep disputed money.
+package disputes
+
+import (
+	"time"
+
+	"devolve/application/internal/engine"
+	"devolve/application/internal/payouts"
+	"devolve/application/internal/posting"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/med"
+	"devolve/domain/pix"
+	"devolve/ports"
+)
+
+// Config is what this part needs.
+type Config struct {
+	Ledger    ports.Ledger
+	Directory ports.Directory
+	Provider  ports.Provider
+	Payouts   *payouts.Service
+
+	ISPB          pix.ISPB
+	Deadlines     med.Deadlines
+	BlockAlias    ledger.Alias
+	SweepInterval time.Duration
+}
+
+// Service has the use cases.
+type Service struct {
+	Config
+	engine *engine.Engine
+}
+
+var errNoCase = fault.New(fault.CaseNotFound, "no such case")
+
+// New registers the steps of cases and blocks, and their reactions to each other and to the money.
+func New(e *engine.Engine, config Config) *Service {
+	s := &Service{config, e}
+	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellInfraction)
+	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireInfraction)
+	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRequest)
+	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, s.expireRequest)
+	engine.OnStep(e, med.Sweep, engine.WaitsOnLedger, s.topUpBlock)
+	engine.OnStep(e, med.GiveBack, engine.WaitsOnLedger, planRelease)
+	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireBlock)
+	posting.Register[*med.Block](e, s.Ledger, nil) // Money is blocked and released whatever the account's standing.
+
+	engine.OnEvent(e, s.afterInfraction)
+	engine.OnEvent(e, afterRequest)
+	engine.OnEvent(e, showBlockedShares)
+	engine.OnEvent(e, afterRefund)
+	engine.OnEvent(e, s.afterCashIn)
+	return s
+}

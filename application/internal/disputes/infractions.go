@@ -1,0 +1,73 @@
+package disputes
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"devolve/application/internal/engine"
+	"devolve/application/internal/refuse"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+)
+
+// InfractionAnswer cancels a report, or closes it with an analysis.
+type InfractionAnswer struct {
+	ControlKey operation.ID
+	Report     operation.ID
+	Status     operation.Status
+	Analysis   med.Analysis
+}
+
+// AnswerInfraction makes that move, if it is ours to make.
+func (s *Service) AnswerInfraction(ctx context.Context, answer InfractionAnswer) (engine.Answer[med.InfractionState], error) {
+	return changeCase(ctx, s.engine, answer.ControlKey, answer, func(u *engine.UnitOfWork) (*med.Infraction, error) {
+		report, err := engine.Load[*med.Infraction](u, answer.Report)
+		switch {
+		case err != nil:
+			return nil, err
+		case answer.Status == med.Cancelled:
+			return report, report.Cancel(u.Now)
+		}
+		return report, report.Close(answer.Analysis, u.Now)
+	})
+}
+
+// Infraction gives one report.
+func (s *Service) Infraction(ctx context.Context, id operation.ID) (*med.Infraction, error) {
+	report, err := engine.Load[*med.Infraction](s.engine.Read(ctx), id)
+	return report, refuse.IfNotFound(err, errNoCase)
+}
+
+func (s *Service) tellInfraction(ctx context.Context, report *med.Infraction) (engine.Result[*med.Infraction], error) {
+	state := report.State()
+	result := s.Provider.TellInfraction(ctx, state, state.Untold[0])
+	return engine.Apply(func(report *med.Infraction, now time.Time) { report.Told(result, now) }), nil
+}
+
+func expireInfraction(context.Context, *med.Infraction) (engine.Result[*med.Infraction], error) {
+	return func(u *engine.UnitOfWork, report *med.Infraction) error { return report.Expire(u.Now) }, nil
+}
+
+func (s *Service) afterInfraction(u *engine.UnitOfWork, report *med.Infraction, event operation.Event) error {
+	switch state := report.State(); {
+	case event == med.ClaimEnded:
+		return dropClaim(u, state.Case)
+	case event == operation.Event(med.Acknowledged) && state.Claiming:
+		return s.claim(u, state.Case)
+	case event == operation.Event(med.Cancelled):
+		return cancelRequestsOn(u, state)
+	}
+	return nil
+}
+
+// cancelRequestsOn does as the DICT does, since BTG's word of it may come after our deadline.
+func cancelRequestsOn(u *engine.UnitOfWork, report med.InfractionState) error {
+	requests, err := engine.LoadChildren[*med.Request](u, report.Transfer, operation.RefundRequest)
+	for _, request := range requests {
+		if request.State().Report == report.ID {
+			request.Hear(med.Notice{Status: med.Cancelled}, u.Now)
+		}
+	}
+	return errors.Join(err, engine.IfLinked(u, report.Transfer, func(pix operation.Operation) { pix.Head().Touch() }))
+}
