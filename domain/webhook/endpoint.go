@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
@@ -22,6 +23,15 @@ var EventTypes = []EventType{
 	"infraction_report.open", "infraction_report.acknowledged", "infraction_report.closed", "infraction_report.cancelled",
 	"refund_request.open", "refund_request.closed", "refund_request.cancelled",
 	"infraction_report.*", "refund_request.*", "cashout.*", "refund.*",
+}
+
+// TypeOf gives the type under which endpoints hear of that event of an operation, if they do.
+func TypeOf(kind operation.Kind, event operation.Event) (EventType, bool) {
+	if kind == operation.CashIn && event == cashin.Credited {
+		event = "completed"
+	}
+	eventType := EventType(string(kind) + "." + string(event))
+	return eventType, slices.Contains(EventTypes, eventType)
 }
 
 // Event is something that endpoints may be told of.

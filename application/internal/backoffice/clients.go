@@ -1,0 +1,46 @@
+package backoffice
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+
+	"devolve/application/internal/refuse"
+	"devolve/domain/access"
+	"devolve/domain/fault"
+	"devolve/domain/operation"
+	"devolve/ports"
+)
+
+// CreateClient saves the client's Name, Account and Scopes. Its secret is returned this once, and stored only hashed.
+func (s *Service) CreateClient(ctx context.Context, client access.Client) (access.Client, string, error) {
+	secret := rand.Text() + rand.Text()
+	client.ID, client.SecretHash, client.CreatedAt = s.engine.NewID(), access.HashSecret(secret), s.engine.Now()
+	return client, secret, s.Settings.SaveClient(ctx, client)
+}
+
+// Clients lists them all, the revoked included.
+func (s *Service) Clients(ctx context.Context) ([]access.Client, error) {
+	return s.Settings.Clients(ctx)
+}
+
+// Client gives the zero Client, which is not active, for an unknown id.
+func (s *Service) Client(ctx context.Context, id operation.ID) (access.Client, error) {
+	client, err := s.Settings.Client(ctx, id)
+	if errors.Is(err, ports.ErrNotFound) {
+		return access.Client{}, nil
+	}
+	return client, err
+}
+
+// RevokeClient ends the client's secret, and its tokens.
+func (s *Service) RevokeClient(ctx context.Context, id operation.ID) error {
+	client, err := s.Settings.Client(ctx, id)
+	if err != nil {
+		return refuse.IfNotFound(err, fault.New(fault.NotFound, "no such client"))
+	}
+	if client.Active() {
+		client.RevokedAt = s.engine.Now()
+	}
+	return s.Settings.SaveClient(ctx, client) // A repeat saves too, since the first may not have reached the standby.
+}
