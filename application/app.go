@@ -1,12 +1,20 @@
-// Package application has the use cases, one to a file. Each loads aggregates,
-// calls their methods and saves them in one commit (unit.go). Remote calls that
-// change anything are steps of an operation, run by Advance (advance.go).
+// Package application assembles the use cases. Each part under internal registers its own
+// steps and reactions with the engine, which knows none of them.
 package application
 
 import (
 	"context"
 	"time"
 
+	"devolve/application/internal/backoffice"
+	"devolve/application/internal/books"
+	"devolve/application/internal/cashins"
+	"devolve/application/internal/disputes"
+	"devolve/application/internal/engine"
+	"devolve/application/internal/inbox"
+	"devolve/application/internal/payouts"
+	"devolve/application/internal/transfers"
+	"devolve/application/internal/webhooks"
 	"devolve/domain/cashin"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
@@ -61,26 +69,52 @@ type Policy struct {
 // Lease outlasts a step's calls by the time that it takes to record their result.
 func (p Policy) Lease() time.Duration { return p.StepTimeout + p.StepTimeout/3 }
 
-// App is the set of use cases.
+// App is the set of use cases. Its methods are listed in use_cases.go.
 type App struct {
-	ports  Ports
-	policy Policy
+	workUseCases
+	transferUseCases
+	cashInUseCases
+	payoutUseCases
+	disputeUseCases
+	inboxUseCases
+	webhookUseCases
+	booksUseCases
+	backofficeUseCases
 }
 
-// New assembles the application.
-func New(p Ports, policy Policy) *App { return &App{p, policy} }
-
-// Now is business time, to the microsecond that the store keeps.
-func (a *App) Now() time.Time { return a.ports.Now().UTC().Truncate(time.Microsecond) }
-
-type actorKey struct{}
+// New assembles the application. A part may use those before it, and its reactions run after theirs.
+func New(p Ports, policy Policy) *App {
+	e := engine.New(
+		engine.Ports{Store: p.Store, Schedule: p.Schedule, Queue: p.Queue, Observe: p.Observe, Now: p.Now, NewID: p.NewID},
+		engine.Timeouts{Step: policy.StepTimeout, Lease: policy.Lease(), Busy: policy.Patience},
+	)
+	showing := transfers.New(e, p.Store)
+	receiving := cashins.New(e, cashins.Config{
+		Settings: p.Settings, Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT,
+		ISPB: policy.ISPB, DefaultFee: policy.DefaultFee, BlockAlias: policy.BlockAlias,
+	})
+	paying := payouts.New(e, payouts.Config{
+		Settings: p.Settings, Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT, Transfers: showing, CashIns: receiving,
+		ISPB: policy.ISPB, RefundWindowDays: policy.RefundWindowDays,
+	})
+	disputing := disputes.New(e, disputes.Config{
+		Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, Payouts: paying,
+		ISPB: policy.ISPB, Deadlines: policy.Deadlines, BlockAlias: policy.BlockAlias, SweepInterval: policy.SweepInterval,
+	})
+	hearing := inbox.New(e, inbox.Config{Store: p.Store, CashIns: receiving, Disputes: disputing, ISPB: policy.ISPB})
+	reconciling := books.New(e, books.Config{Store: p.Store, Ledger: p.Ledger, Provider: p.Provider})
+	announcing := webhooks.New(e, webhooks.Config{
+		Store: p.Store, Settings: p.Settings, Clients: p.Clients, Courier: p.Courier, Payloads: p.Payloads, CashIns: receiving,
+		DefaultEndpoint: policy.DefaultEndpoint,
+	})
+	operating := backoffice.New(e, backoffice.Config{
+		Store: p.Store, Settings: p.Settings, Statistics: p.Statistics, Ledger: p.Ledger, Webhooks: announcing, Books: reconciling,
+		Retention: policy.Retention,
+	})
+	return &App{e, showing, receiving, paying, disputing, hearing, announcing, reconciling, operating}
+}
 
 // WithActor names who is behind the changes made with the context, for the history.
 func WithActor(ctx context.Context, actor string) context.Context {
-	return context.WithValue(ctx, actorKey{}, actor)
-}
-
-func actorOf(ctx context.Context) string {
-	actor, _ := ctx.Value(actorKey{}).(string)
-	return actor
+	return engine.WithActor(ctx, actor)
 }

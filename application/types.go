@@ -1,0 +1,60 @@
+package application
+
+import (
+	"devolve/application/internal/backoffice"
+	"devolve/application/internal/books"
+	"devolve/application/internal/cashins"
+	"devolve/application/internal/disputes"
+	"devolve/application/internal/engine"
+	"devolve/application/internal/inbox"
+	"devolve/application/internal/payouts"
+	"devolve/application/internal/refuse"
+	"devolve/application/internal/transfers"
+	"devolve/application/internal/webhooks"
+)
+
+// The orders and answers of the use cases. Each is described in its part.
+type (
+	Answer[T any] = engine.Answer[T]
+	Idempotency   = engine.Idempotency
+	StepFailure   = engine.StepFailure
+	Unconfirmed   = engine.Unconfirmed
+
+	TransferRef = transfers.TransferRef
+	Page        = transfers.Page
+
+	AccountFee      = cashins.AccountFee
+	CollectionOrder = cashins.CollectionOrder
+
+	Payer               = payouts.Payer
+	RefundOrder         = payouts.RefundOrder
+	CashoutOrder        = payouts.CashoutOrder
+	CashoutConfirmation = payouts.CashoutConfirmation
+	Unblocked           = payouts.Unblocked
+
+	Contest          = disputes.Contest
+	InfractionOrder  = disputes.InfractionOrder
+	InfractionAnswer = disputes.InfractionAnswer
+	RequestOrder     = disputes.RequestOrder
+	RequestAnswer    = disputes.RequestAnswer
+
+	Heard = inbox.Heard
+
+	DeliveryLog = webhooks.DeliveryLog
+
+	Finding = books.Finding
+
+	Dossier = backoffice.Dossier
+)
+
+// MaxRelated bounds a dossier.
+const MaxRelated = backoffice.MaxRelated
+
+// What a caller hears of a transfer or refund that does not exist, or is another account's.
+var (
+	ErrNoTransfer = refuse.NoTransfer
+	ErrNoRefund   = refuse.NoRefund
+)
+
+// ErrSetAside wraps the failure to read or to claim an operation that now asks for attention. The sweeper brings it back.
+var ErrSetAside = engine.ErrSetAside

@@ -1,0 +1,116 @@
+package application
+
+import (
+	"context"
+	"time"
+
+	"devolve/domain/access"
+	"devolve/domain/cashin"
+	"devolve/domain/cashout"
+	"devolve/domain/collection"
+	"devolve/domain/ledger"
+	"devolve/domain/med"
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+	"devolve/domain/refund"
+	"devolve/domain/report"
+	"devolve/domain/webhook"
+	"devolve/ports"
+)
+
+// These are the methods of App. Each is implemented, and described, in the part that its interface names.
+// A part's other methods are for its fellow parts.
+
+// workUseCases is internal/engine.
+type workUseCases interface {
+	Now() time.Time
+	Advance(ctx context.Context, id operation.ID, ticket operation.Ticket) error
+	AdvanceAdmitted(ctx context.Context, id operation.ID, ticket operation.Ticket, admission ports.Admission) error
+	Overdue(ctx context.Context, lane ports.Lane, grace time.Duration, limit int) ([]operation.ID, error)
+	Due(ctx context.Context, lane ports.Lane, after ports.Turn, until time.Time, limit int) ([]ports.Turn, error)
+}
+
+// transferUseCases is internal/transfers.
+type transferUseCases interface {
+	Transfer(ctx context.Context, caller access.Caller, ref TransferRef) (operation.Operation, error)
+	ReceivedPix(ctx context.Context, caller access.Caller, id pix.EndToEndID) (cashin.State, error)
+	Refund(ctx context.Context, caller access.Caller, id operation.ID) (*refund.Refund, error)
+	List(ctx context.Context, caller access.Caller, query ports.Query) ([]operation.Operation, error)
+	Page(ctx context.Context, caller access.Caller, query ports.Query) (page Page, err error)
+}
+
+// cashInUseCases is internal/cashins.
+type cashInUseCases interface {
+	RegisterKey(ctx context.Context, caller access.Caller, key pix.Key, idem Idempotency) (Answer[ledger.KeyEntry], error)
+	Keys(ctx context.Context, caller access.Caller, offset, limit int) ([]ledger.KeyEntry, error)
+	DeleteKey(ctx context.Context, caller access.Caller, key pix.Key) error
+	OpenCollection(ctx context.Context, caller access.Caller, order CollectionOrder, idem Idempotency) (Answer[collection.State], error)
+	Collection(ctx context.Context, caller access.Caller, id operation.ID) (*collection.Collection, error)
+	CancelCollection(ctx context.Context, caller access.Caller, id operation.ID) error
+	Fee(ctx context.Context, account ledger.AccountID) (AccountFee, error)
+	SetFee(ctx context.Context, account ledger.AccountID, fee cashin.Fee) error
+	RemoveFee(ctx context.Context, account ledger.AccountID) error
+}
+
+// payoutUseCases is internal/payouts.
+type payoutUseCases interface {
+	RequestRefund(ctx context.Context, caller access.Caller, order RefundOrder, idem Idempotency) (Answer[refund.State], error)
+	InitiateCashout(ctx context.Context, caller access.Caller, order CashoutOrder, idem Idempotency) (Answer[cashout.InitiationState], error)
+	ProcessCashout(ctx context.Context, caller access.Caller, order CashoutConfirmation, idem Idempotency) (Answer[cashout.State], error)
+	Unblock(ctx context.Context, caller access.Caller, id operation.ID, allowNotFound bool) (result Unblocked, err error)
+	Report(ctx context.Context, id operation.ID) (*report.Report, error)
+	RefileReport(ctx context.Context, id operation.ID) error
+}
+
+// disputeUseCases is internal/disputes.
+type disputeUseCases interface {
+	ReportInfraction(ctx context.Context, order InfractionOrder) (Answer[med.InfractionState], error)
+	AnswerInfraction(ctx context.Context, answer InfractionAnswer) (Answer[med.InfractionState], error)
+	Infraction(ctx context.Context, id operation.ID) (*med.Infraction, error)
+	RequestMoneyBack(ctx context.Context, order RequestOrder) (Answer[med.RequestState], error)
+	AnswerRequest(ctx context.Context, answer RequestAnswer) (Answer[med.RequestState], error)
+	Request(ctx context.Context, id operation.ID) (*med.Request, error)
+}
+
+// inboxUseCases is internal/inbox.
+type inboxUseCases interface {
+	HearProvider(ctx context.Context, event ports.ProviderEvent) (heard Heard, err error)
+}
+
+// webhookUseCases is internal/webhooks.
+type webhookUseCases interface {
+	AddEndpoint(ctx context.Context, caller access.Caller, endpoint webhook.Endpoint, idem Idempotency) (Answer[webhook.Endpoint], error)
+	Endpoints(ctx context.Context, caller access.Caller) ([]webhook.Endpoint, error)
+	Endpoint(ctx context.Context, caller access.Caller, id operation.ID) (webhook.Endpoint, error)
+	RemoveEndpoint(ctx context.Context, caller access.Caller, id operation.ID) error
+	OwnEndpoints(ctx context.Context, account ledger.AccountID) (endpoints []webhook.Endpoint, live bool, err error)
+	SetCallback(ctx context.Context, caller access.Caller, key pix.Key, url string) error
+	Callbacks(ctx context.Context, caller access.Caller) ([]webhook.Endpoint, error)
+	Callback(ctx context.Context, caller access.Caller, key pix.Key) (webhook.Endpoint, error)
+	RemoveCallback(ctx context.Context, caller access.Caller, key pix.Key) error
+	Deliveries(ctx context.Context, caller access.Caller, subject operation.ID) ([]DeliveryLog, error)
+	ResendWebhook(ctx context.Context, caller access.Caller, id operation.ID) (webhook.DeliveryState, error)
+}
+
+// booksUseCases is internal/books.
+type booksUseCases interface {
+	CountToReconcile(ctx context.Context, created ports.Period) (int, error)
+	Reconcile(ctx context.Context, created ports.Period, report func(Finding) error) error
+	Compare(ctx context.Context, op operation.Operation) Finding
+}
+
+// backofficeUseCases is internal/backoffice.
+type backofficeUseCases interface {
+	Investigate(ctx context.Context, id operation.ID) (d Dossier, err error)
+	Identify(ctx context.Context, text string, limit int) ([]operation.Operation, error)
+	Search(ctx context.Context, query ports.Query) ([]operation.Operation, error)
+	Backlog(ctx context.Context) (ports.Backlog, error)
+	Volumes(ctx context.Context, since time.Time) ([]ports.Volume, error)
+	RetryNow(ctx context.Context, id operation.ID) error
+	ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error
+	CreateClient(ctx context.Context, client access.Client) (access.Client, string, error)
+	Clients(ctx context.Context) ([]access.Client, error)
+	Client(ctx context.Context, id operation.ID) (access.Client, error)
+	RevokeClient(ctx context.Context, id operation.ID) error
+	KeepHouse(ctx context.Context) error
+}
