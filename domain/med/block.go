@@ -175,6 +175,7 @@ func (b *Block) firstExpiry() time.Time {
 func (b *Block) Begin(step operation.Step, now time.Time) {
 	if step == operation.Post {
 		b.s.Moving.Begin(now)
+		b.Expire(now) // A movement that is stuck keeps the Deadline step from coming.
 	}
 }
 
