@@ -37,10 +37,11 @@ CREATE FUNCTION origin() RETURNS bigint LANGUAGE sql STABLE AS $$
     SELECT (date_part('epoch', pg_postmaster_start_time()) * 1000000)::bigint
 $$;
 
--- save_changes writes any number of changes in one round trip, or none of them. Each argument is a JSON list, or NULL.
+-- save_changes writes any number of changes in one round trip, or none of them. Each JSON argument is a list, or NULL.
 -- Its plans are kept, and must stay index lookups however small the tables were when they were made.
 -- +goose StatementBegin
-CREATE FUNCTION save_changes(updated json, inserted json, entries json, claimed json, amended json, keys json, hooks json, origins json)
+CREATE FUNCTION save_changes(
+    updated json, inserted json, entries json, claimed json, amended json, keys json, hooks json, origins json, not_after timestamptz)
 RETURNS void LANGUAGE plpgsql SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off AS $$
 DECLARE
     expected integer;
@@ -106,6 +107,11 @@ BEGIN
     IF pg_current_xact_id_if_assigned() IS NULL THEN
         INSERT INTO acknowledgements DEFAULT VALUES;
     END IF;
+
+    -- The sender has given up by now, and may have told its client that there is no such operation.
+    IF clock_timestamp() > not_after THEN
+        RAISE EXCEPTION 'the change arrived too late' USING ERRCODE = 'query_canceled';
+    END IF;
 END $$;
 -- +goose StatementEnd
 
@@ -122,7 +128,7 @@ $$;
 
 -- These two are what binaries of format 1 call.
 CREATE OR REPLACE FUNCTION commit_changes(updated json, inserted json, entries json, claimed json, amended json, keys json, hooks json)
-RETURNS void LANGUAGE sql AS $$ SELECT save_changes(updated, inserted, entries, claimed, amended, keys, hooks, NULL) $$;
+RETURNS void LANGUAGE sql AS $$ SELECT save_changes(updated, inserted, entries, claimed, amended, keys, hooks, NULL, NULL) $$;
 
 CREATE OR REPLACE FUNCTION overdue(deliveries boolean, moment timestamptz, most integer)
 RETURNS SETOF uuid LANGUAGE sql STABLE AS $$ SELECT id FROM due(deliveries, '-infinity', NULL, moment, 1, most) $$;

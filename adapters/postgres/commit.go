@@ -137,7 +137,11 @@ func (db *DB) save(ctx context.Context, calls []*commitCall) {
 			args[section] = "[" + string(bytes.Join(rows, []byte(","))) + "]"
 		}
 	}
-	err := db.write(ctx, db.writes, "SELECT save_changes($1, $2, $3, $4, $5, $6, $7, $8)", args...)
+	err := db.write(ctx, db.writes, "SELECT save_changes($1, $2, $3, $4, $5, $6, $7, $8, $9)", append(args, notAfter)...)
+	if errors.Is(err, errLocked) && db.findLocked(ctx, calls) {
+		db.save(ctx, calls)
+		return
+	}
 	if half := len(calls) / 2; half > 0 && err != nil && !concernsAll(err) {
 		db.save(ctx, calls[:half])
 		db.save(ctx, calls[half:])

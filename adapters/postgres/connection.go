@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"database/sql"
 	"database/sql/driver"
 	"errors"
 	"fmt"
@@ -27,7 +28,9 @@ type connection struct {
 	link
 	servers    *servers
 	generation int64
-	timeout    time.Duration
+	limits     limits
+	// The server's clock read serverTime no later than ours read localTime.
+	serverTime, localTime time.Time
 	// unreplicated says that the statement under way was committed without the standby.
 	unreplicated, broken bool
 }
@@ -42,7 +45,7 @@ type connector struct {
 }
 
 // sessionSetUp also turns on what a role's or the server's settings may have turned off: the wait for the standby, and the warning that it was cut short.
-const sessionSetUp = `SELECT pg_postmaster_start_time()::text,
+const sessionSetUp = `SELECT pg_postmaster_start_time()::text, clock_timestamp(),
 	set_config('statement_timeout', '%d', false), set_config('lock_timeout', '%d', false), set_config('client_min_messages', 'warning', false),
 	CASE WHEN current_setting('synchronous_commit') IN ('off', 'local') THEN set_config('synchronous_commit', 'on', false) END`
 
@@ -52,11 +55,11 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	conn := &connection{link: l, servers: c.servers, timeout: c.limits.statement + answerMargin}
+	conn := &connection{link: l, servers: c.servers, limits: c.limits}
 	pq.SetNoticeHandler(l.pqConn, func(notice *pq.Error) { // Its text is in the server's language.
 		conn.unreplicated = conn.unreplicated || notice.Routine == "SyncRepWaitForLSN"
 	})
-	row := make([]driver.Value, 5)
+	row := make([]driver.Value, 6)
 	rows, err := conn.QueryContext(ctx, fmt.Sprintf(sessionSetUp, c.limits.statement.Milliseconds(), c.limits.lock.Milliseconds()), nil)
 	if err == nil {
 		err = errors.Join(rows.Next(row), rows.Close())
@@ -64,6 +67,7 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
+	conn.serverTime, conn.localTime = row[1].(time.Time), time.Now()
 	conn.generation = c.servers.reached(l.host, fmt.Sprint(row[0]))
 	return conn, nil
 }
@@ -73,7 +77,7 @@ func (connector) Driver() driver.Driver { return pq.Driver{} }
 
 // exchange is one round trip, which ends with its answer or with our own deadline, and never with the caller's context.
 func exchange[T any](c *connection, do func(context.Context) (T, error)) (T, error) {
-	_ = c.socket.SetDeadline(time.Now().Add(c.timeout)) // A closed socket fails the exchange itself.
+	_ = c.socket.SetDeadline(time.Now().Add(c.limits.statement + answerMargin)) // A closed socket fails the exchange itself.
 	answer, err := do(context.Background())
 	if errors.Is(err, os.ErrDeadlineExceeded) || codeOf(err) == pqerror.ReadOnlySQLTransaction {
 		c.distrust()
@@ -86,19 +90,29 @@ func (c *connection) distrust() {
 	c.servers.distrust(c.host, c.generation)
 }
 
+// notAfter, as a statement's last argument, stands for the time on the server's clock after which we take it that the statement has not run.
+var notAfter = sql.Named("notAfter", nil)
+
 // write sends a statement once, and gives ports.ErrCommitUnknown unless the server acknowledged it or rolled it back.
-func (c *connection) write(do func(context.Context) (driver.Result, error)) (driver.Result, error) {
+func (c *connection) write(args []driver.NamedValue, do func(context.Context) (driver.Result, error)) (driver.Result, error) {
+	var deadline time.Time
+	if last := len(args) - 1; last >= 0 && args[last].Name == notAfter.Name {
+		deadline = time.Now().Add(c.limits.statement)
+		args[last].Value = c.serverTime.Add(deadline.Sub(c.localTime))
+	}
 	c.unreplicated = false
 	result, err := exchange(c, do)
 	switch {
 	case c.unreplicated:
 		return nil, fmt.Errorf("%w: its wait for the standby was cut short", ports.ErrCommitUnknown)
 	case err == nil || rolledBack(err):
+		c.broken = c.broken || codeOf(err) == pqerror.QueryCanceled // The server's clock may have jumped, and a new connection reads it again.
 		return result, err
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, fmt.Errorf("%w: %w", ports.ErrCommitUnknown, ports.ErrTimeout)
 	}
 	c.broken = true
+	time.Sleep(time.Until(deadline))                                      // It may still be on its way. After this, what has not been written never will be.
 	return nil, fmt.Errorf("%w: %s", ports.ErrCommitUnknown, err.Error()) // Only its text, so that database/sql sees no ErrBadConn.
 }
 
@@ -109,7 +123,7 @@ func (c *connection) QueryContext(_ context.Context, query string, args []driver
 
 // ExecContext implements driver.ExecerContext.
 func (c *connection) ExecContext(_ context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
-	return c.write(func(ctx context.Context) (driver.Result, error) { return c.pqConn.ExecContext(ctx, query, args) })
+	return c.write(args, func(ctx context.Context) (driver.Result, error) { return c.pqConn.ExecContext(ctx, query, args) })
 }
 
 // Prepare implements driver.Conn.
@@ -164,7 +178,7 @@ func (s preparedStatement) QueryContext(_ context.Context, args []driver.NamedVa
 
 // ExecContext implements driver.StmtExecContext.
 func (s preparedStatement) ExecContext(_ context.Context, args []driver.NamedValue) (driver.Result, error) {
-	return s.conn.write(func(ctx context.Context) (driver.Result, error) {
+	return s.conn.write(args, func(ctx context.Context) (driver.Result, error) {
 		return s.Stmt.(driver.StmtExecContext).ExecContext(ctx, args)
 	})
 }
