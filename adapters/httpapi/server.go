@@ -132,7 +132,7 @@ func (s *server) serve(c *fiber.Ctx, dialect rest.Dialect, route rest.Route) err
 	if err != nil {
 		refusal := refusalOf(err, r.ID)
 		response, code = dialect.Refuse(refusal, r), refusal.Code
-		if code == fault.Unavailable && refusal.About == "" {
+		if code == fault.Unavailable && refusal.About == "" || code == fault.InProgress {
 			response.Header = map[string]string{fiber.HeaderRetryAfter: "2"}
 		}
 		response.About, _ = operation.ParseID(refusal.About) // A Pix key is not for the log.

@@ -18,6 +18,10 @@ import (
 // Forever is the life of keys that the client chose as ids.
 const Forever = 200 * 365 * 24 * time.Hour
 
+// unansweredKeyLife is the least that a key lasts until its request has an answer. A client that is told
+// to repeat a request must not find that its key ran out during the outage.
+const unansweredKeyLife = 24 * time.Hour
+
 // Idempotency makes repeats of a request give its first answer. Without a Key, each request stands alone.
 type Idempotency struct {
 	Key string
@@ -96,8 +100,12 @@ func (k *IdempotencyKey[T]) replayOrCreate(
 		return answer, err
 	}
 	now := e.Now()
-	k.record.ClaimedAt, k.record.ExpiresAt = now, now.Add(ttl)
+	k.record.ClaimedAt, k.record.ExpiresAt = now, now.Add(max(ttl, unansweredKeyLife))
 	value, err := create(k)
+	if err == nil && ttl < unansweredKeyLife {
+		k.record.ExpiresAt = now.Add(ttl)
+		_ = e.ports.Store.Commit(ctx, ports.Change{Amend: &k.record}) // If it fails, the key only lasts longer.
+	}
 	if fault.From(err) == nil && !errors.Is(err, ports.ErrReceiptTaken) {
 		return Answer[T]{Value: value}, err
 	}

@@ -129,6 +129,24 @@ func TestWhatAFailoverLosesWasNeverVouchedForOrPaid(t *testing.T) {
 	p.holds("60.00", "0.00")
 }
 
+func TestAShortKeyLastsUntilItsRequestIsAnswered(t *testing.T) {
+	w := newReplicated(t)
+	p := w.pixOf100()
+	p.api = p.api.with("X-Idempotency", "brief").with("X-TTL", "10")
+	w.unacknowledged(w.primary.CancelWaiting, func() { assert.Equal(t, 503, p.tryRefund("MD06", body{"amount": "30.00"}).Status) })
+	w.advance("5m")
+	repeat := p.refund("30.00")
+	assert.Equal(t, "true", repeat.Header.Get("X-Idempotency-Replayed"))
+	repeat.becomes("COMPLETED")
+	p.holds("70.00", "0.00")
+
+	p.api = p.api.with("X-Idempotency", "answered")
+	first := p.refund("1.00")
+	assert.Equal(t, first.id, p.refund("1.00").id)
+	w.advance("11s")
+	assert.NotEqual(t, first.id, p.refund("1.00").id)
+}
+
 func TestNoWriteAndNoRepeatOfOneIsAnsweredWithoutTheStandby(t *testing.T) {
 	w := newReplicated(t)
 	c := w.customer(body{"fee": "1.00"})
