@@ -83,12 +83,16 @@ func (db *DB) commitTogether(ctx context.Context, calls []*commitCall) {
 	}
 }
 
-// withoutStale turns away the changes that would fail the others. It only saves work: save_changes checks again.
-func (db *DB) withoutStale(ctx context.Context, calls []*commitCall) (fresh []*commitCall) {
-	var ids []operation.ID
+func updatedBy(calls []*commitCall) (ids []operation.ID) {
 	for _, call := range calls {
 		ids = slices.AppendSeq(ids, maps.Keys(call.in.versions))
 	}
+	return ids
+}
+
+// withoutStale turns away the changes that would fail the others. It only saves work: save_changes checks again.
+func (db *DB) withoutStale(ctx context.Context, calls []*commitCall) (fresh []*commitCall) {
+	ids := updatedBy(calls)
 	if len(calls) == 1 || len(ids) == 0 {
 		return calls
 	}
@@ -146,9 +150,6 @@ func (db *DB) save(ctx context.Context, calls []*commitCall) {
 		db.save(ctx, calls[:half])
 		db.save(ctx, calls[half:])
 		return
-	}
-	if errors.Is(err, errLocked) {
-		db.locked.remember(calls[0].in)
 	}
 	for _, call := range calls {
 		call.err = err

@@ -29,8 +29,13 @@ type failedProbe struct {
 	err error
 }
 
-// probeStatement needs the same right and the same table lock as a save does.
-const probeStatement = `WITH writable AS (UPDATE operations SET version = version WHERE false)
+// probeStatement needs the same rights and the same table locks as a save does.
+const probeStatement = `WITH
+		operations AS (UPDATE operations SET version = version WHERE false),
+		history AS (INSERT INTO history SELECT * FROM history WHERE false),
+		receipts AS (INSERT INTO receipts SELECT * FROM receipts WHERE false),
+		refund_totals AS (INSERT INTO refund_totals SELECT * FROM refund_totals WHERE false),
+		tally_changes AS (INSERT INTO tally_changes SELECT * FROM tally_changes WHERE false)
 	INSERT INTO acknowledgements SELECT WHERE pg_try_advisory_xact_lock($1)`
 
 // Ping checks that the database commits, with the acknowledgement of its synchronous standby if it has one.

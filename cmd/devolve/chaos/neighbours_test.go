@@ -1,6 +1,7 @@
 package chaos
 
 import (
+	"database/sql"
 	"errors"
 	"net/http"
 	"slices"
@@ -139,6 +140,39 @@ func TestASilentBTGAndAMidazThatReturns(t *testing.T) {
 	t.Logf("Midaz came back to %d calls at once, and then had at most %d", slices.Max(seen[:6]), slices.Max(seen))
 	assert.Less(t, slices.Max(seen[:6]), 6)
 	assert.LessOrEqual(t, slices.Max(seen), 64)
+}
+
+func TestManyLockedRowsDelayNobody(t *testing.T) {
+	n := newNeighbours(t)
+	var locked []sandbox.Credit
+	for range 60 {
+		locked = append(locked, n.receive(n.troubled))
+	}
+	credit := n.receive(n.other)
+	db, err := sql.Open("postgres", n.Postgres.URL("postgres"))
+	require.NoError(t, err)
+	defer db.Close()
+	lock, err := db.Begin()
+	require.NoError(t, err)
+	defer func() { _ = lock.Rollback() }()
+	_, err = lock.Exec("SELECT FROM operations WHERE account_id = $1 FOR UPDATE", n.troubled.ID)
+	require.NoError(t, err)
+
+	var own, others sync.WaitGroup
+	defer own.Wait()
+	api := n.api.With("X-Account-Id", string(n.troubled.ID)).With("X-Reason", "MD06")
+	n.takesUnder(2*time.Second, "the slowest of another account's refunds", func() {
+		for i, pix := range locked {
+			own.Go(func() {
+				_, err := api.Expect(t.Context(), http.StatusServiceUnavailable, http.MethodPost, "/v1/transfers/"+pix.EndToEndID+"/refunds", stage.JSON{"amount": "1.00"})
+				assert.NoError(t, err)
+			})
+			if i%10 == 0 {
+				others.Go(func() { n.refund(n.other, credit, 1) })
+			}
+		}
+		others.Wait()
+	})
 }
 
 func TestSearchesOfALongHistoryDelayNobody(t *testing.T) {

@@ -191,6 +191,16 @@ func TestALockedRowFailsOnlyItsOwnRequests(t *testing.T) {
 	locked.holds("95.00", "0.00")
 }
 
+func TestATableThatSavesNeedIsLockedSoTheCopyIsNotReady(t *testing.T) {
+	w := newWorld(t)
+	lock, err := w.sql().Begin()
+	require.NoError(t, err)
+	defer func() { _ = lock.Rollback() }()
+	_, err = lock.Exec("LOCK history IN SHARE MODE")
+	require.NoError(t, err)
+	w.api.expect(503, get, "/readyz", nil)
+}
+
 func TestSearchesThatHangLeaveConnectionsForMoneyAndTheProbe(t *testing.T) {
 	w := newWorld(t)
 	p, other := w.pixOf100(), w.pixOf100()
