@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"database/sql"
 	"encoding/json"
 	"fmt"
 
@@ -95,15 +96,32 @@ func (db *DB) DeleteKey(ctx context.Context, key pix.Key) error {
 
 // Endpoint implements ports.Settings.
 func (db *DB) Endpoint(ctx context.Context, id operation.ID) (webhook.Endpoint, error) {
-	return only(documents[webhook.Endpoint](ctx, db.loads, "SELECT state FROM endpoints WHERE id = $1", id))
+	return only(endpoints(ctx, db.loads, "WHERE id = $1", id))
 }
 
 // Endpoints implements ports.Settings.
 func (db *DB) Endpoints(ctx context.Context, account ledger.AccountID) ([]webhook.Endpoint, error) {
 	if account == "" {
-		return documents[webhook.Endpoint](ctx, db.searches, "SELECT state FROM endpoints ORDER BY id")
+		return endpoints(ctx, db.searches, "ORDER BY id")
 	}
-	return documents[webhook.Endpoint](ctx, db.loads, "SELECT state FROM endpoints WHERE account_id = $1 OR account_id IS NULL ORDER BY id", account)
+	return endpoints(ctx, db.loads, "WHERE account_id = $1 OR account_id IS NULL ORDER BY id", account)
+}
+
+// endpoints gives a stand-in for a damaged one, which would otherwise fail every commit that announces something.
+func endpoints(ctx context.Context, p *pool, which string, args ...any) ([]webhook.Endpoint, error) {
+	type endpointRow struct {
+		ID      operation.ID
+		Account sql.Null[ledger.AccountID]
+		State   []byte
+	}
+	found, err := rows[endpointRow](ctx, p, "SELECT id, account_id AS account, state FROM endpoints "+which, args...)
+	all := make([]webhook.Endpoint, len(found))
+	for i, row := range found {
+		if json.Unmarshal(row.State, &all[i]) != nil || all[i].ID != row.ID {
+			all[i] = webhook.UnreadableEndpoint(row.ID, row.Account.V)
+		}
+	}
+	return all, err
 }
 
 // DeleteEndpoint implements ports.Settings.

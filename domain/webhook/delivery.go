@@ -49,11 +49,16 @@ type Delivery struct{ s DeliveryState }
 
 // NewDelivery owes the endpoint that body.
 func NewDelivery(id operation.ID, event Event, endpoint Endpoint, body json.RawMessage) *Delivery {
-	return &Delivery{DeliveryState{
+	d := &Delivery{DeliveryState{
 		Head: operation.NewHead(id, operation.Delivery, event.At), Event: event.ID, Type: event.Type,
 		Subject: event.Subject.Head().ID, Endpoint: endpoint.ID, Owner: endpoint.Owner, Body: body,
 		Status: operation.Pending, GiveUpAt: event.At.Add(retryPeriod),
 	}}
+	if endpoint.URL == "" { // Nobody can tell whether it asked for this event, so only a person may send it.
+		d.s.Status = Orphaned
+		d.s.Record(event.At, "not sent", "the endpoint's stored record cannot be read")
+	}
+	return d
 }
 
 // RestoreDelivery rebuilds a stored delivery.

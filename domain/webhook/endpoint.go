@@ -82,6 +82,11 @@ type Endpoint struct {
 	CreatedAt time.Time `json:"createdAt"`
 }
 
+// UnreadableEndpoint stands in for one whose stored record is damaged. It has no URL, and only the institution sees it.
+func UnreadableEndpoint(id operation.ID, account ledger.AccountID) Endpoint {
+	return Endpoint{ID: id, Account: account, Format: Standard}
+}
+
 // EndsWithClients reports whether the endpoint gets nothing more once all of its Owner's clients are revoked.
 func (e Endpoint) EndsWithClients() bool { return e.Owner != "" && !e.ByInstitution }
 

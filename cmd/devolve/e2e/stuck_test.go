@@ -92,6 +92,20 @@ func TestRowsThatCannotBeReadHideNoOthers(t *testing.T) {
 	p.holds("70.00", "0.00")
 }
 
+func TestAnEndpointThatCannotBeReadHoldsUpNoMoney(t *testing.T) {
+	w := newWorld(t)
+	id := w.api.expect(201, post, "/v1/webhooks", body{"url": w.Info.Control + "/receiver/damaged"}).Text("id")
+	w.exec(`UPDATE endpoints SET state = (state::jsonb || '{"url": 5}')::json`)
+	p := w.pixOf100()
+	w.announced(p.id, "cashin.completed")
+	missed := w.api.ok(get, "/v1/webhook-deliveries?resource_id="+p.id, nil).Get(`items.#(endpointId=="` + id + `")`)
+	has(t, missed, "status", "CANCELLED")
+	assert.Contains(t, missed.Get("log").Raw, "cannot be read")
+
+	has(t, w.api.ok(get, "/v1/webhooks", nil), "items.0.id", id, "items.0.url", "")
+	w.api.expect(204, del, "/v1/webhooks/"+id, nil)
+}
+
 func TestAnOpenCasePastItsDeadlineSaysSo(t *testing.T) {
 	w := newWorld(t)
 	request := w.pixOf100().demanded("fraud", body{"traced": true})
