@@ -68,7 +68,7 @@ linters:
             - { pkg: devolve/adapters, desc: a simulator must not share the wire types of the adapter that it tests }
         service:
           list-mode: lax
-          files: ["**/cmd/devolve/internal/service/**", "!$test"]
+          files: ["**/cmd/internal/service/**", "!$test"]
           deny:
             - { pkg: devolve/adapters/sandbox, desc: serve never uses the sandbox }
     forbidigo:

@@ -36,7 +36,7 @@ $(APIDIFF):
 
 # SEED=n repeats one seed, and OPERATIONS=n runs seeds until they have made that many.
 chaos:
-	go test -count=1 -timeout 24h -v ./cmd/devolve/chaos -long $(if $(SEED),-run Seeded -seed $(SEED)) $(if $(OPERATIONS),-operations $(OPERATIONS))
+	go test -count=1 -timeout 24h -v ./cmd/tests/chaos -long $(if $(SEED),-run Seeded -seed $(SEED)) $(if $(OPERATIONS),-operations $(OPERATIONS))
 
 FUZZ_TIME ?= 20s
 fuzz:
@@ -48,10 +48,10 @@ fuzz:
 	done
 
 bench: build
-	@go run ./cmd/devolve/bench -binary bin/devolve
+	@go run ./cmd/tests/bench -binary bin/devolve
 
 bench-full: build
-	@go run ./cmd/devolve/bench -binary bin/devolve -full
+	@go run ./cmd/tests/bench -binary bin/devolve -full
 
 dist: build
 	rm -rf dist/$(ARCHIVE)

@@ -14,7 +14,7 @@ import (
 	"unicode"
 
 	"devolve/application"
-	"devolve/cmd/devolve/internal/service"
+	"devolve/cmd/internal/service"
 	"devolve/domain/access"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"

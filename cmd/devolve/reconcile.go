@@ -12,7 +12,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"devolve/application"
-	"devolve/cmd/devolve/internal/service"
+	"devolve/cmd/internal/service"
 	"devolve/domain/pix"
 	"devolve/domain/reconcile"
 	"devolve/ports"

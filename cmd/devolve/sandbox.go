@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"devolve/cmd/devolve/internal/demo"
-	"devolve/cmd/devolve/internal/stage"
+	"devolve/cmd/internal/testbed"
 )
 
 type sandboxCommand struct {
@@ -33,7 +33,7 @@ func (c sandboxCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer log.Close()
-	s, err := stage.Start(ctx, stage.Options{
+	s, err := testbed.Start(ctx, testbed.Options{
 		Address: c.Addr, NoServe: c.NoServe, Log: log, DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL"),
 	})
 	if err != nil {
@@ -61,7 +61,7 @@ All of it is in %[8]s. Get a token:
 `
 
 // writeInfo renames the file into place, since scripts take its presence to mean ready.
-func writeInfo(path string, info stage.Info) error {
+func writeInfo(path string, info testbed.Info) error {
 	document, err := json.MarshalIndent(info, "", "  ")
 	if err != nil {
 		return err
@@ -81,7 +81,7 @@ func (demoCommand) Help() string {
 func (demoCommand) Run(ctx context.Context) error {
 	start := time.Now()
 	fmt.Println("Starting Devolve with PostgreSQL, Redis, and simulators of BTG and Midaz…")
-	s, err := stage.Start(ctx, stage.Options{DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL")})
+	s, err := testbed.Start(ctx, testbed.Options{DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL")})
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/caarlos0/env/v11"
 
-	"devolve/cmd/devolve/internal/service"
+	"devolve/cmd/internal/service"
 )
 
 type serveCommand struct {

@@ -10,21 +10,21 @@ import (
 	"strings"
 	"time"
 
-	"devolve/cmd/devolve/internal/stage"
+	"devolve/cmd/internal/testbed"
 )
 
 // teller stops at the first thing that goes wrong: after that it neither calls nor prints.
 type teller struct {
 	ctx          context.Context
 	out          io.Writer
-	api, control stage.Client
+	api, control testbed.Client
 	err          error
 }
 
 // Run tells every story.
-func Run(ctx context.Context, out io.Writer, info stage.Info) error {
-	t := &teller{ctx: ctx, out: out, control: stage.Client{URL: info.Control}}
-	t.api, t.err = stage.Login(ctx, info.API, info.ClientID, info.ClientSecret)
+func Run(ctx context.Context, out io.Writer, info testbed.Info) error {
+	t := &teller{ctx: ctx, out: out, control: testbed.Client{URL: info.Control}}
+	t.api, t.err = testbed.Login(ctx, info.API, info.ClientID, info.ClientSecret)
 	stories := []struct {
 		title string
 		tell  func()
@@ -52,19 +52,19 @@ func (t *teller) say(who, format string, args ...any) {
 	t.print("   %-9s %s\n", who, fmt.Sprintf(format, args...))
 }
 
-func (t *teller) call(client stage.Client, status int, method, path string, body any) (reply stage.Reply) {
+func (t *teller) call(client testbed.Client, status int, method, path string, body any) (reply testbed.Reply) {
 	if t.err == nil {
 		reply, t.err = client.Expect(t.ctx, status, method, path, body)
 	}
 	return reply
 }
 
-func (t *teller) arrange(method, path string, body any) stage.Reply {
+func (t *teller) arrange(method, path string, body any) testbed.Reply {
 	return t.call(t.control, http.StatusOK, method, path, body)
 }
 
 // await reads until the value at the gjson path is the one wanted.
-func (t *teller) await(client stage.Client, path, field, want string) stage.Reply {
+func (t *teller) await(client testbed.Client, path, field, want string) testbed.Reply {
 	for end := time.Now().Add(10 * time.Second); ; time.Sleep(20 * time.Millisecond) {
 		reply := t.call(client, http.StatusOK, http.MethodGet, path, nil)
 		if t.err == nil && reply.Text(field) != want && time.Now().After(end) {
@@ -77,23 +77,23 @@ func (t *teller) await(client stage.Client, path, field, want string) stage.Repl
 }
 
 type customer struct {
-	stage.Reply
-	api stage.Client
+	testbed.Reply
+	api testbed.Client
 }
 
-func (t *teller) openAccount(body stage.JSON) customer {
+func (t *teller) openAccount(body testbed.JSON) customer {
 	account := t.arrange(http.MethodPost, "/accounts", body)
 	return customer{account, t.api.With("X-Account-Id", account.Text("id"))}
 }
 
-func (t *teller) receive(c customer, amount string) stage.Reply {
-	credit := t.arrange(http.MethodPost, "/cashins", stage.JSON{"accountId": c.Text("id"), "amount": amount})
+func (t *teller) receive(c customer, amount string) testbed.Reply {
+	credit := t.arrange(http.MethodPost, "/cashins", testbed.JSON{"accountId": c.Text("id"), "amount": amount})
 	transfer := t.await(c.api, "/v1/transfers/"+credit.Text("transferId"), "status", "COMPLETED")
 	t.say("cash-in", "%s received as %s", transfer.Text("amount"), transfer.Text("endToEndId"))
 	return transfer
 }
 
-func (t *teller) refund(c customer, transfer stage.Reply, reason string, status int, body stage.JSON) stage.Reply {
+func (t *teller) refund(c customer, transfer testbed.Reply, reason string, status int, body testbed.JSON) testbed.Reply {
 	return t.call(c.api.With("X-Reason", reason), status, http.MethodPost, "/v1/transfers/"+transfer.Text("id")+"/refunds", body)
 }
 

@@ -4,10 +4,10 @@ import (
 	"net/http"
 
 	"devolve/adapters/sandbox"
-	"devolve/cmd/devolve/internal/stage"
+	"devolve/cmd/internal/testbed"
 )
 
-type body = stage.JSON
+type body = testbed.JSON
 
 func (t *teller) distributedRefund() {
 	c := t.openAccount(body{"fee": "1000.00"})
@@ -72,9 +72,9 @@ func (t *teller) intraPSP() {
 func (t *teller) apiPix() {
 	c := t.openAccount(nil)
 	path := "/api/v2/pix/" + t.receive(c, "100.00").Text("endToEndId") + "/devolucao/"
-	var merchant stage.Client
+	var merchant testbed.Client
 	if t.err == nil {
-		merchant, t.err = stage.Login(t.ctx, t.api.URL, c.Text("clientId"), c.Text("clientSecret"))
+		merchant, t.err = testbed.Login(t.ctx, t.api.URL, c.Text("clientId"), c.Text("clientSecret"))
 	}
 	for _, attempt := range []string{"first time", "repeated"} {
 		refund := t.call(merchant, http.StatusCreated, http.MethodPut, path+"pedido42", body{"valor": "80.00"})
