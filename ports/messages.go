@@ -26,7 +26,7 @@ type Charge struct {
 	ExpiresAt time.Time
 }
 
-// ProviderEvent is an authenticated call from BTG. It has a Record, a Notice, or a Problem.
+// ProviderEvent is an authenticated call from the provider. It has a Record, a Notice, or a Problem.
 type ProviderEvent struct {
 	Record *pix.Record
 	Notice *med.Notice
@@ -36,13 +36,13 @@ type ProviderEvent struct {
 	Payload []byte
 }
 
-// EventReader authenticates and reads BTG's calls.
+// EventReader authenticates and reads the provider's calls.
 type EventReader interface {
 	// Read fails with a fault: Unauthorized for a forgery, MalformedRequest for what is not a JSON object.
 	Read(call InboundCall) (ProviderEvent, error)
 }
 
-// InboundCall is what the HTTP server saw of a call from BTG.
+// InboundCall is what the HTTP server saw of a call from the provider.
 type InboundCall struct {
 	Body   []byte
 	Header func(name string) string

@@ -54,7 +54,7 @@ type Provider interface {
 	Send(ctx context.Context, payment pix.Payment) call.Result[pix.Record]
 	// Query answers a 404 with the status pix.NotFound, and anything unclear with ErrUnavailable.
 	Query(ctx context.Context, payment pix.Payment) (pix.Record, error)
-	// SubmitReport counts filings from 0. Each is a new message to BTG.
+	// SubmitReport counts filings from 0. Each is a new message to the provider.
 	SubmitReport(ctx context.Context, filing Filing) call.Result[pix.Record]
 	QueryReport(ctx context.Context, payment pix.Payment) (pix.Record, error)
 

@@ -110,7 +110,7 @@ type Query struct {
 	EndToEnd   pix.EndToEndID
 	ExternalID string
 	Reference  string
-	// Identifier matches an id of any sort: ours, the Pix's, BTG's for a case, or the client's.
+	// Identifier matches an id of any sort: ours, the Pix's, the provider's for a case, or the client's.
 	Identifier string
 	Statuses   []operation.Status
 	// Listed keeps to what clients are shown, Active to what has a next step, Flagged to what asks for attention.

@@ -32,7 +32,7 @@ const (
 	Dropped  operation.Event = "abandoned"
 	Settled  operation.Event = "settled"
 	Credited operation.Event = "credited"
-	// PlanUndone is a planned credit that Midaz refused.
+	// PlanUndone is a planned credit that the ledger refused.
 	PlanUndone operation.Event = "credit refused by the ledger"
 	Bounced    operation.Event = "not credited"
 )
@@ -57,7 +57,7 @@ type State struct {
 	Status    operation.Status `json:"status"`
 	Refusal   fault.Code       `json:"refusal,omitzero"`
 	SettledAt time.Time        `json:"settledAt,omitzero"`
-	// Rejected remembers an ERROR from BTG, which a confirmation contradicts.
+	// Rejected remembers an ERROR from the provider, which a confirmation contradicts.
 	Rejected bool `json:"rejected,omitzero"`
 
 	// Legs is whom the money belongs to. Credit differs from it where MED blocks took some on the way in.
@@ -66,7 +66,7 @@ type State struct {
 	Feeds  []operation.ID  `json:"feeds,omitempty"`
 
 	Refunded Refunded `json:"refunded,omitzero"`
-	// FrozenBy lists failed refunds that BTG paid anyway, until an operator has dealt with them.
+	// FrozenBy lists failed refunds that the provider paid anyway, until an operator has dealt with them.
 	FrozenBy []operation.ID `json:"frozenBy,omitempty"`
 	// Block is the MED block on this Pix's own money.
 	Block operation.ID `json:"block,omitzero"`
@@ -169,7 +169,7 @@ func (c *CashIn) Abandon(why string, now time.Time) {
 	}
 }
 
-// Hear takes BTG's word on the Pix, in any order and any number of times.
+// Hear takes the provider's word on the Pix, in any order and any number of times.
 func (c *CashIn) Hear(record pix.Record, now time.Time) {
 	s := &c.s
 	if record.Status == pix.Initiated || record.Status == pix.Processing {
@@ -203,7 +203,7 @@ func (c *CashIn) settle(at, now time.Time) {
 	c.s.Record(now, Settled, c.s.Payment.Amount.String())
 }
 
-// Renew lets an operator's retry credit a Pix that BTG both rejected and confirmed.
+// Renew lets an operator's retry credit a Pix that the provider both rejected and confirmed.
 func (c *CashIn) Renew(time.Time) {
 	if c.s.Status == operation.Processing {
 		c.s.Rejected = false

@@ -107,7 +107,7 @@ func (c *Cashout) CheckRelease() error {
 	return nil
 }
 
-// CheckVerdict asks for attention if BTG rejects a cashout that the payee has refunded.
+// CheckVerdict asks for attention if the provider rejects a cashout that the payee has refunded.
 func (c *Cashout) CheckVerdict(now time.Time) {
 	if c.Progress().Verdict == payout.Unpaid && len(c.terms.Returns) > 0 {
 		c.Head().Raise(now, operation.ProviderContradicts, "BTG rejected this cashout, but its payee has refunded it")

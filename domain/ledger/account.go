@@ -1,4 +1,4 @@
-// Package ledger holds accounts, and the rules that bring a movement to Midaz exactly once.
+// Package ledger holds accounts, and the rules that bring a movement to the ledger exactly once.
 package ledger
 
 import (
@@ -9,7 +9,7 @@ import (
 	"devolve/domain/pix"
 )
 
-// AccountID is an account's UUID in Midaz.
+// AccountID is an account's UUID in the ledger.
 type AccountID string
 
 // Alias is the name by which a transaction refers to an account.
@@ -28,7 +28,7 @@ func ParseAlias(text string) (Alias, error) {
 	return Alias(text), nil
 }
 
-// Account is what the ledger and the CRM say about an account. Midaz enforces none of its flags reliably.
+// Account is what the ledger and the CRM say about an account. We check its flags ourselves, because the ledger does not do so reliably.
 type Account struct {
 	ID         AccountID
 	Alias      Alias

@@ -11,23 +11,23 @@ import (
 )
 
 const (
-	// KeyTTL is how long we ask Midaz to remember a movement's key.
+	// KeyTTL is how long we ask the ledger to remember a movement's key.
 	KeyTTL = 7 * 24 * time.Hour
 	// resendWindow ends a day before the key does, after which a resend would post again.
 	resendWindow = KeyTTL - 24*time.Hour
 	// transitTime is the longest that a request we gave up on can still be on its way.
 	transitTime = 40 * time.Second
-	// conflictPatience outlasts any honest "key in use". Beyond it, Midaz moved the money and lost the record.
+	// conflictPatience outlasts any honest "key in use". Beyond it, the ledger moved the money and lost the record.
 	conflictPatience = 2 * time.Minute
 )
 
-// Key names one movement for ever. It is Midaz's idempotency key, and is in the transaction's metadata.
+// Key names one movement for ever. It is the ledger's idempotency key, and is in the transaction's metadata.
 type Key string
 
-// TransactionID is Midaz's name for a transaction.
+// TransactionID is the ledger's name for a transaction.
 type TransactionID string
 
-// Transaction is a movement as Midaz reports it.
+// Transaction is a movement as the ledger reports it.
 type Transaction struct {
 	ID     TransactionID
 	Key    Key
@@ -37,7 +37,7 @@ type Transaction struct {
 	Debits, Credits Legs
 }
 
-// Status is where a transaction stands in Midaz.
+// Status is where a transaction stands in the ledger.
 type Status string
 
 // The statuses of a transaction.
@@ -65,7 +65,7 @@ type Movement struct {
 type Stage string
 
 const (
-	// Wanted movements are sent, always under the same key, until Midaz gives a believable answer.
+	// Wanted movements are sent, always under the same key, until the ledger gives a believable answer.
 	Wanted Stage = ""
 	// Made movements are in the ledger.
 	Made Stage = "made"
@@ -93,7 +93,7 @@ func (m *Movement) Record(result call.Result[Transaction], now time.Time) {
 	case result.Outcome == call.Done && m.matches(result.Value):
 		m.Confirm(result.Value.ID)
 	case result.Outcome == call.Done:
-		// Midaz does not compare a body with its key, and its fee engine can change a total.
+		// The ledger does not compare a body with its key, and its fee engine can change a total.
 		m.Stage = Lost
 		m.Doubt.End(call.Unknown)
 	case result.Outcome == call.Refused && !earlierMayArrive:
@@ -136,7 +136,7 @@ func (m *Movement) Renew() { *m = Movement{Key: m.Key, From: m.From, To: m.To, H
 // replacement is added to a key that is replaced, so each key holds all those before it.
 const replacement = "-again"
 
-// ReplaceKey is Renew under a new key, since Midaz may have taken the old one without moving anything.
+// ReplaceKey is Renew under a new key, since the ledger may have taken the old one without moving anything.
 func (m *Movement) ReplaceKey() {
 	m.Renew()
 	m.Key += replacement

@@ -95,7 +95,7 @@ func (s BlockState) shortfall() pix.Amount {
 	return max(0, short)
 }
 
-// surplus is zero while anything is in flight, since Midaz could not stop a release from taking another case's money.
+// surplus is zero while anything is in flight, since the ledger could not stop a release from taking another case's money.
 func (s BlockState) surplus() pix.Amount {
 	if !s.Quiet() {
 		return 0
@@ -119,7 +119,7 @@ func (s BlockState) Shares() map[operation.ID]pix.Amount {
 }
 
 // Block keeps one Pix's disputed money in the institution's pooled account.
-// A Midaz hold would not do: it cannot be committed in part.
+// A hold would not do: it cannot be committed in part.
 type Block struct{ s BlockState }
 
 // NewBlock starts an empty block. The caller saves it with the cash-in.

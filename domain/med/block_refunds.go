@@ -13,7 +13,7 @@ type Reservation struct {
 	FromBlock pix.Amount `json:"fromBlock"`
 	// Meets is how much of the claims the refund meets. A customer's own refund meets none.
 	Meets pix.Amount `json:"meets"`
-	// Earmarked money was paid by BTG after we had failed its refund. It waits for an operator to book it.
+	// Earmarked money was paid by the provider after we had failed its refund. It waits for an operator to book it.
 	Earmarked bool `json:"earmarked,omitzero"`
 }
 
@@ -45,7 +45,7 @@ func (b *Block) RefundFailed(refund operation.ID, now time.Time) {
 	}
 }
 
-// Earmark keeps a failed refund's money from the customer, because BTG paid it after all.
+// Earmark keeps a failed refund's money from the customer, because the provider paid it after all.
 func (b *Block) Earmark(refund operation.ID, payers ledger.Legs, reason pix.Reason, now time.Time) {
 	r, stillReserved := b.s.Reserved[refund]
 	if !stillReserved {

@@ -128,7 +128,7 @@ func (i *Infraction) Expire(now time.Time) error {
 	return nil
 }
 
-// Hear takes BTG's word on the report, in any order and any number of times.
+// Hear takes the provider's word on the report, in any order and any number of times.
 func (i *Infraction) Hear(n Notice, now time.Time) {
 	s := &i.s
 	switch {

@@ -53,7 +53,7 @@ const (
 	InHouse  Role = "in_house"
 )
 
-// ProviderID is BTG's name for a case. One that we open goes by our own id.
+// ProviderID is the provider's name for a case. One that we open goes by our own id.
 type ProviderID string
 
 // Subject is the Pix that a case is about.
@@ -89,7 +89,7 @@ type Case struct {
 	Details    string           `json:"details,omitzero"`
 	Status     operation.Status `json:"status"`
 	Changes    []Change         `json:"changes"`
-	// Untold lists, oldest first, the changes that BTG has yet to hear of.
+	// Untold lists, oldest first, the changes that the provider has yet to hear of.
 	Untold []operation.Status `json:"untold,omitempty"`
 	DueAt  time.Time          `json:"dueAt"`
 	// ActAt is when we answer by ourselves, or note that the other side has not. It is zero once that is done.
@@ -138,7 +138,7 @@ func (c *Case) move(status operation.Status, details string, now time.Time) {
 	}
 }
 
-// announce is a move of ours, which BTG must hear of unless both customers are ours.
+// announce is a move of ours, which the provider must hear of unless both customers are ours.
 func (c *Case) announce(status operation.Status, details string, now time.Time) {
 	c.move(status, details, now)
 	if c.Role != InHouse {
@@ -222,7 +222,7 @@ func (c *Case) summary() operation.Summary {
 	}
 }
 
-// Notice is what BTG says about a case.
+// Notice is what the provider says about a case.
 type Notice struct {
 	Kind       operation.Kind
 	ProviderID ProviderID

@@ -53,7 +53,7 @@ var (
 	RejectReasons = []RejectReason{NoBalance, AccountClosure, InvalidRequest, OtherReason}
 )
 
-// lastCall leaves BTG a moment to hear of a rejection before the request is due.
+// lastCall leaves the provider a moment to hear of a rejection before the request is due.
 const lastCall = 2 * time.Minute
 
 // Outcome is how a request was closed.
@@ -159,7 +159,7 @@ func (r *Request) Cancel(now time.Time) error {
 	return r.s.cancel(now)
 }
 
-// Hear takes BTG's word on the request, in any order and any number of times.
+// Hear takes the provider's word on the request, in any order and any number of times.
 func (r *Request) Hear(n Notice, now time.Time) {
 	s := &r.s
 	switch {

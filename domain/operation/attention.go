@@ -97,7 +97,7 @@ type Resolution struct {
 	Reason   Reason
 	Decision Decision
 	Note     string
-	// Transaction is the Midaz id of a lost movement that was found.
+	// Transaction is the ledger's id of a lost movement that was found.
 	Transaction ledger.TransactionID
 }
 

@@ -12,7 +12,7 @@ import (
 // Post is the step that brings a movement to the ledger.
 const Post Step = "post to ledger"
 
-// lostSearchInterval paces the search for a record that Midaz rewrites half-hourly, if at all.
+// lostSearchInterval paces the search for a record that the ledger rewrites half-hourly, if at all.
 const lostSearchInterval = 5 * time.Minute
 
 // Poster is an operation that moves money in the ledger.

@@ -85,7 +85,7 @@ func (p *Payout) Credited(now time.Time) {
 	p.balance(now)
 }
 
-// NotCredited puts back each debited leg of an intra-PSP payout. Midaz's own revert can pay twice, so it is not used.
+// NotCredited puts back each debited leg of an intra-PSP payout. The ledger's own revert can pay twice, so it is not used.
 func (p *Payout) NotCredited(code fault.Code, now time.Time) {
 	p.decide(Unpaid, Cause(code), now)
 	p.s.Revert = ledger.Movement{Key: ledger.Key(p.s.ID) + "-revert", From: p.s.Debit.To, To: p.s.Debit.From}

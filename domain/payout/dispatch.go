@@ -10,24 +10,24 @@ import (
 )
 
 const (
-	// webhookPatience is how long BTG's webhook gets before we ask.
+	// webhookPatience is how long the provider's webhook gets before we ask.
 	webhookPatience = time.Minute
 	// firstQuery is how soon we ask after a send with no answer.
 	firstQuery  = 5 * time.Second
 	slowestPoll = 5 * time.Minute
-	// resendWindow bounds resends, since nothing public says how long BTG remembers an id.
+	// resendWindow bounds resends, since nothing public says how long the provider remembers an id.
 	resendWindow = 10 * time.Minute
 	// verdictPatience is far beyond the central bank's own 40 s.
 	verdictPatience = 30 * time.Minute
 )
 
-// Dispatch is the conversation with BTG about one payment, always under one id.
+// Dispatch is the conversation with the provider about one payment, always under one id.
 type Dispatch struct {
 	Sends int        `json:"sends,omitzero"`
 	Doubt call.Doubt `json:"doubt,omitzero"`
-	// Missing says that BTG's latest word is that it has no such payment.
+	// Missing says that the provider's latest word is that it has no such payment.
 	Missing bool `json:"missing,omitzero"`
-	// Final says that no resend may follow: BTG has shown a record, or refused a resend.
+	// Final says that no resend may follow: the provider has shown a record, or refused a resend.
 	Final bool `json:"final,omitzero"`
 
 	Polls      int              `json:"polls,omitzero"`
@@ -70,9 +70,9 @@ func (p *Payout) Sent(result call.Result[pix.Record], now time.Time) {
 	case result.Outcome == call.Done:
 		p.Hear(result.Value, now)
 	case p.s.Verdict != "" || d.Final:
-		// BTG's webhook overtook its answer.
+		// The provider's webhook overtook its answer.
 	case result.Outcome == call.Refused && !d.Doubt.Exists():
-		p.decide(Unpaid, cmp.Or(Cause(result.Code), BTGRejected), now)
+		p.decide(Unpaid, cmp.Or(Cause(result.Code), ProviderRejected), now)
 	default:
 		// A refused resend says nothing about the first send, so it too ends in a query.
 		d.Final = result.Outcome == call.Refused
@@ -105,7 +105,7 @@ func (p *Payout) Polled(record pix.Record, now time.Time) {
 	}
 }
 
-// Hear is the one place where BTG's word settles a payout, whether it came by webhook, poll or unblock.
+// Hear is the one place where the provider's word settles a payout, whether it came by webhook, poll or unblock.
 // It reports whether the record is of this payment.
 func (p *Payout) Hear(record pix.Record, now time.Time) (matches bool) {
 	s, d := &p.s, &p.s.Dispatch
@@ -132,7 +132,7 @@ func (p *Payout) Hear(record pix.Record, now time.Time) (matches bool) {
 	case pix.Confirmed:
 		p.hearVerdict(Paid, "", now)
 	case pix.Rejected:
-		p.hearVerdict(Unpaid, cmp.Or(Cause(record.Rejection), BTGRejected), now)
+		p.hearVerdict(Unpaid, cmp.Or(Cause(record.Rejection), ProviderRejected), now)
 	default:
 		s.Raise(now, operation.ProviderContradicts, "BTG reports an unknown status: "+record.String())
 	}

@@ -8,8 +8,8 @@ import (
 	"devolve/domain/operation"
 )
 
-// closeWindow stays well inside the 300 s for which Midaz guards a hold. After
-// those, a commit or cancel whose record Midaz lost would be applied again.
+// closeWindow stays well inside the 300 s for which the ledger guards a hold. After
+// those, a commit or cancel whose record the ledger lost would be applied again.
 const closeWindow = 180 * time.Second
 
 // HoldTarget is what the verdict wants the hold to become.

@@ -38,15 +38,18 @@ const (
 	PaidAnyway operation.Event = "confirmed after release"
 )
 
-// Cause is why a payout failed: a fault's code, BTG's rejection code, or one of ours below.
+// Cause is why a payout failed: a fault's code, the provider's rejection code, or one of ours below.
 type Cause string
 
-// Causes that are neither a refusal nor BTG's own.
+// Causes that are neither a refusal nor the provider's own.
 const (
-	ForcedRelease Cause = "BTG_NOT_FOUND"
-	BTGRejected   Cause = "BTG_REJECTED"
-	RevertFailed  Cause = "INTERNAL_DEBIT_REVERT_FAILED"
+	ForcedRelease    Cause = "BTG_NOT_FOUND"
+	ProviderRejected Cause = "BTG_REJECTED"
+	RevertFailed     Cause = "INTERNAL_DEBIT_REVERT_FAILED"
 )
+
+// BTGRejected is the released name of ProviderRejected.
+const BTGRejected = ProviderRejected
 
 // Refused is the status of a payout whose request was answered with an error. Clients never see it.
 const Refused operation.Status = "REFUSED"
@@ -83,7 +86,7 @@ type State struct {
 	Balanced bool            `json:"balanced,omitzero"`
 }
 
-// Arrived reports whether the other side has the money, even if BTG said so only after we had failed the payout.
+// Arrived reports whether the other side has the money, even if the provider said so only after we had failed the payout.
 func (s State) Arrived() bool { return s.Verdict == Paid || s.Dispatch.Contradicted }
 
 // Payout is embedded by the aggregates that pay out.

@@ -7,7 +7,7 @@ import (
 	"devolve/domain/operation"
 )
 
-// CheckUnblock says whether BTG may be asked about this payout on a person's behalf.
+// CheckUnblock says whether the provider may be asked about this payout on a person's behalf.
 func (p *Payout) CheckUnblock(now time.Time) error {
 	s := &p.s
 	switch {
@@ -21,8 +21,8 @@ func (p *Payout) CheckUnblock(now time.Time) error {
 	return nil
 }
 
-// ForceRelease fails a payout that BTG says it does not have, and stops all resends.
-// asked is the dispatch as it was when BTG was asked: its answer says nothing of a later send, or a later webhook.
+// ForceRelease fails a payout that the provider says it does not have, and stops all resends.
+// asked is the dispatch as it was when the provider was asked: its answer says nothing of a later send, or a later webhook.
 func (p *Payout) ForceRelease(asked Dispatch, now time.Time) error {
 	s := &p.s
 	if s.Verdict != "" {

@@ -71,14 +71,14 @@ var Reasons = []Reason{BankError, Fraud, CustomerAsked, CashReturned}
 // IsMED reports whether the institution, not its customer, decides on such a refund.
 func (r Reason) IsMED() bool { return r == Fraud || r == BankError }
 
-// Record is what BTG says about a payment, in a webhook or when asked.
+// Record is what the provider says about a payment, in a webhook or when asked.
 type Record struct {
 	Entity     Entity
 	ProviderID string
 	Status     RecordStatus
 	// Rejection is the pacs.002 or camt.025 code, such as AB03.
 	Rejection string
-	// Payment has a zero Amount when BTG did not state one.
+	// Payment has a zero Amount when the provider did not state one.
 	Payment   Payment
 	SettledAt time.Time
 }
@@ -86,17 +86,17 @@ type Record struct {
 // Entity is the kind of message that a Record is about.
 type Entity string
 
-// BTG's entities.
+// The provider's entities.
 const (
 	EntityPayment Entity = "PixPayment"
 	EntityReturn  Entity = "PixReversal"
 	EntityReport  Entity = "PixInternalTransactionsReport"
 )
 
-// RecordStatus is BTG's word for where a message stands. Others may appear.
+// RecordStatus is the provider's word for where a message stands. Others may appear.
 type RecordStatus string
 
-// BTG's statuses, and our own word for its 404.
+// The provider's statuses, and our own word for its 404.
 const (
 	Initiated  RecordStatus = "INITIATED"
 	Processing RecordStatus = "PROCESSING"

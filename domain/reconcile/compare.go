@@ -1,4 +1,4 @@
-// Package reconcile compares our records with what Midaz and BTG say.
+// Package reconcile compares our records with what the ledger and the provider say.
 package reconcile
 
 import (
@@ -28,11 +28,11 @@ type Expectation struct {
 	Movements []ledger.Movement
 	// Hold is what a hold should now be, and is empty while that is changing.
 	Hold ledger.Status
-	// Payment is zero when BTG should know nothing of the operation.
+	// Payment is zero when the provider should know nothing of the operation.
 	Payment pix.Payment
-	// Status is what BTG should say, and is empty while we are waiting to hear.
+	// Status is what the provider should say, and is empty while we are waiting to hear.
 	Status pix.RecordStatus
-	// Unpaid allows BTG any status but confirmed.
+	// Unpaid allows the provider any status but confirmed.
 	Unpaid   bool
 	IsReport bool
 	Finished bool
@@ -107,7 +107,7 @@ func (e Expectation) InLedger(m ledger.Movement, found []ledger.Transaction) str
 	return ""
 }
 
-// AtProvider describes how BTG's record differs, or gives "".
+// AtProvider describes how the provider's record differs, or gives "".
 func (e Expectation) AtProvider(record pix.Record) string {
 	switch {
 	case record.Status == pix.NotFound && e.Status != pix.Confirmed:

@@ -93,7 +93,7 @@ func (r Request) Payers(original cashin.State) ledger.Legs {
 	return ledger.One(original.Recipient.Alias, r.Amount)
 }
 
-// CheckCredited holds named payers to what Midaz says that the cash-in credited.
+// CheckCredited holds named payers to what the ledger says that the cash-in credited.
 func CheckCredited(operations ledger.Legs, original cashin.State, booked ledger.Transaction) error {
 	for _, leg := range operations {
 		// A MED block may have taken the customer's whole share on its way in.

@@ -44,7 +44,7 @@ type State struct {
 	Status  operation.Status `json:"status"`
 
 	ProviderID string `json:"providerId,omitzero"`
-	// Refusals has BTG's id of each earlier filing, whose late receipts mean nothing now.
+	// Refusals has the provider's id of each earlier filing, whose late receipts mean nothing now.
 	Refusals    []string  `json:"refusals,omitempty"`
 	Attempts    int       `json:"attempts,omitzero"`
 	Queries     int       `json:"queries,omitzero"`
@@ -128,7 +128,7 @@ func (r *Report) Queried(record pix.Record, now time.Time) {
 	}
 }
 
-// Hear takes BTG's word on the report, by webhook, query or answer.
+// Hear takes the provider's word on the report, by webhook, query or answer.
 func (r *Report) Hear(record pix.Record, now time.Time) {
 	s := &r.s
 	if s.Status == Confirmed || s.Status == Refused || slices.Contains(s.Refusals, record.ProviderID) {

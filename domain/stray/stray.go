@@ -1,4 +1,4 @@
-// Package stray keeps an authentic BTG event that fits nothing we know, so that no event is ever lost.
+// Package stray keeps an authentic event of the provider's that fits nothing we know, so that no event is ever lost.
 package stray
 
 import (

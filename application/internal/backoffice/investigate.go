@@ -61,7 +61,7 @@ func (s *Service) loadOrStandIn(ctx context.Context, id operation.ID) (operation
 	return nil, cmp.Or(findErr, err)
 }
 
-// Identify finds what an id of any sort names: an operation, a Pix, a webhook, an account or a Midaz transaction.
+// Identify finds what an id of any sort names: an operation, a Pix, a webhook, an account or a ledger transaction.
 func (s *Service) Identify(ctx context.Context, text string, limit int) ([]operation.Operation, error) {
 	found, err := s.Search(ctx, ports.Query{Identifier: text, Limit: limit})
 	id, notUUID := operation.ParseID(text)

@@ -59,7 +59,7 @@ func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolut
 	})
 }
 
-// checkFinding holds an operator's word on a lost movement to what Midaz shows by now.
+// checkFinding holds an operator's word on a lost movement to what the ledger shows by now.
 func (s *Service) checkFinding(ctx context.Context, op operation.Operation, r operation.Resolution) error {
 	poster, posts := op.(operation.Poster)
 	switch {

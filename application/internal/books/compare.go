@@ -11,7 +11,7 @@ import (
 	"devolve/ports"
 )
 
-// Compare asks Midaz and BTG about one operation.
+// Compare asks the ledger and the provider about one operation.
 func (s *Service) Compare(ctx context.Context, op operation.Operation) Finding {
 	if operation.IsUnreadable(op) {
 		return Finding{op, reconcile.Unchecked, op.Head().Flags[0].Detail}

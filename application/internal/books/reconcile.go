@@ -14,7 +14,7 @@ const reconcilePageSize = 16
 
 var reconciledKinds = []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Block, operation.Report}
 
-// Finding is how one operation compares with Midaz and BTG.
+// Finding is how one operation compares with the ledger and the provider.
 type Finding struct {
 	Operation operation.Operation
 	Verdict   reconcile.Verdict

@@ -23,7 +23,7 @@ type CollectionOrder struct {
 	Life   time.Duration
 }
 
-// OpenCollection has BTG host the QR code's details. If we die before saving, nobody has seen the code.
+// OpenCollection has the provider host the QR code's details. If we die before saving, nobody has seen the code.
 func (s *Service) OpenCollection(ctx context.Context, caller access.Caller, order CollectionOrder, idem engine.Idempotency) (engine.Answer[collection.State], error) {
 	return engine.Idempotent(ctx, s.engine, engine.AccountScope(caller), idem, order, func(key *engine.IdempotencyKey[collection.State]) (none collection.State, _ error) {
 		payee, err := s.OwnKey(ctx, caller, order.Key)

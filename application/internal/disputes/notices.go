@@ -15,7 +15,7 @@ import (
 	"devolve/ports"
 )
 
-// ApplyNotice takes BTG's word on a MED case. Whichever of a case's events comes first opens it.
+// ApplyNotice takes the provider's word on a MED case. Whichever of a case's events comes first opens it.
 func (s *Service) ApplyNotice(ctx context.Context, n med.Notice) (id operation.ID, err error) {
 	err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
 		switch n.Kind { //nolint:exhaustive // Every other kind is an error.

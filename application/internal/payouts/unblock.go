@@ -13,7 +13,7 @@ import (
 	"devolve/domain/pix"
 )
 
-// Unblocked is a refund or cashout after BTG was asked about it.
+// Unblocked is a refund or cashout after the provider was asked about it.
 type Unblocked struct {
 	Operation      Payer
 	ProviderStatus pix.RecordStatus
@@ -33,8 +33,8 @@ func (u Unblocked) Message() string {
 	return "It was not paid, and the hold was released."
 }
 
-// Unblock asks BTG about a stuck operation and settles it as the webhook would have.
-// If BTG does not know it, allowNotFound releases the hold.
+// Unblock asks the provider about a stuck operation and settles it as the webhook would have.
+// If the provider does not know it, allowNotFound releases the hold.
 func (s *Service) Unblock(ctx context.Context, caller access.Caller, id operation.ID, allowNotFound bool) (result Unblocked, err error) {
 	if !caller.Institution {
 		return result, fault.New(fault.Forbidden, "only the institution may unblock")
