@@ -46,7 +46,52 @@ linters:
         application:
           list-mode: strict
           files: ["**/application/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal]
+        # The engine knows no aggregate, and each part only those before it.
+        engine:
+          list-mode: strict
+          files: ["**/application/internal/engine/**", "!$test"]
+          allow: [$gostd, devolve/ports, devolve/domain/access, devolve/domain/fault, devolve/domain/operation]
+        refuse:
+          list-mode: strict
+          files: ["**/application/internal/refuse/**", "!$test"]
           allow: [$gostd, devolve/domain, devolve/ports]
+        posting:
+          list-mode: strict
+          files: ["**/application/internal/posting/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine]
+        transfers:
+          list-mode: strict
+          files: ["**/application/internal/transfers/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse]
+        cashins:
+          list-mode: strict
+          files: ["**/application/internal/cashins/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting]
+        payouts:
+          list-mode: strict
+          files: ["**/application/internal/payouts/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/transfers, devolve/application/internal/cashins]
+        disputes:
+          list-mode: strict
+          files: ["**/application/internal/disputes/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/payouts]
+        inbox:
+          list-mode: strict
+          files: ["**/application/internal/inbox/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/cashins, devolve/application/internal/payouts, devolve/application/internal/disputes]
+        books:
+          list-mode: strict
+          files: ["**/application/internal/books/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/posting]
+        webhooks:
+          list-mode: strict
+          files: ["**/application/internal/webhooks/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/cashins]
+        backoffice:
+          list-mode: strict
+          files: ["**/application/internal/backoffice/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/payouts, devolve/application/internal/disputes, devolve/application/internal/books, devolve/application/internal/webhooks]
         # An adapter may use the shared helpers, and no other adapter.
         adapters:
           list-mode: lax

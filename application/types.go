@@ -13,12 +13,16 @@ import (
 	"devolve/application/internal/webhooks"
 )
 
+// Answer is a use case's result, and whether it is that of an earlier, equal request.
+type Answer[T any] = engine.Answer[T]
+
 // The orders and answers of the use cases. Each is described in its part.
+//
+//nolint:revive // A comment on each would only repeat the one in its part.
 type (
-	Answer[T any] = engine.Answer[T]
-	Idempotency   = engine.Idempotency
-	StepFailure   = engine.StepFailure
-	Unconfirmed   = engine.Unconfirmed
+	Idempotency = engine.Idempotency
+	StepFailure = engine.StepFailure
+	Unconfirmed = engine.Unconfirmed
 
 	TransferRef = transfers.TransferRef
 	Page        = transfers.Page
