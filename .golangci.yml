@@ -7,6 +7,7 @@ linters:
     - copyloopvar
     - depguard
     - errorlint
+    - exhaustive
     - forbidigo
     - gocritic
     - gocyclo
@@ -116,6 +117,9 @@ linters:
           files: ["**/cmd/internal/service/**", "!$test"]
           deny:
             - { pkg: devolve/adapters/sandbox, desc: serve never uses the sandbox }
+    exhaustive:
+      # Open sets: any part may add a code or an event, and a switch picks the few that concern it.
+      ignore-types: '^devolve/domain/(fault\.Code|operation\.Event)$'
     forbidigo:
       forbid:
         - { pattern: '^time\.(Now|Since|Until)$', msg: the time is passed in }

@@ -23,7 +23,7 @@ const noDetails = "Sem detalhes adicionais."
 // TellInfraction implements ports.Provider. The DICT makes reports itself, out of the funds recovery that we open.
 func (c *Client) TellInfraction(ctx context.Context, s med.InfractionState, to operation.Status) call.Result[med.ProviderID] {
 	body := writeCase(s.Case)
-	switch to {
+	switch to { //nolint:exhaustive // Those are the statuses of payments.
 	case med.Open:
 		body.SituationType, body.Contact = upper(s.Situation), &c.config.Contact
 		return c.tell(ctx, routeRecoveries, body)
@@ -31,10 +31,16 @@ func (c *Client) TellInfraction(ctx context.Context, s med.InfractionState, to o
 		return c.tell(ctx, beneath(routeRecoveries, s.ProviderID, "cancel"), body)
 	case med.Acknowledged:
 		return c.tell(ctx, beneath(routeInfractions, s.ProviderID, "acknowledge"), body)
+	case med.Closed:
+		body.AnalysisResult, body.FraudType = upper(s.Analysis.Finding), upper(s.Analysis.FraudType)
+		body.AnalysisDetails = text(cmp.Or(s.Analysis.Details, noDetails))
+		return c.tell(ctx, beneath(routeInfractions, s.ProviderID, "close"), body)
 	}
-	body.AnalysisResult, body.FraudType = upper(s.Analysis.Finding), upper(s.Analysis.FraudType)
-	body.AnalysisDetails = text(cmp.Or(s.Analysis.Details, noDetails))
-	return c.tell(ctx, beneath(routeInfractions, s.ProviderID, "close"), body)
+	return noSuchMove(to)
+}
+
+func noSuchMove(to operation.Status) call.Result[med.ProviderID] {
+	return call.Result[med.ProviderID]{Outcome: call.NotSent, Detail: "BTG has no call that makes a case " + string(to)}
 }
 
 // TellRequest implements ports.Provider. A fraud request is the refund step of its report's funds recovery.
@@ -50,6 +56,8 @@ func (c *Client) TellRequest(ctx context.Context, s med.RequestState, to operati
 		return c.tell(ctx, beneath(routeRecoveries, s.ReportProviderID, "cancel"), body)
 	case to == med.Cancelled:
 		return c.tell(ctx, beneath(routeRequests, s.ProviderID, "cancel"), body)
+	case to != med.Closed:
+		return noSuchMove(to)
 	}
 	o := s.Outcome
 	body.AnalysisResult, body.RejectionReason = upper(o.Result), upper(o.RejectReason)

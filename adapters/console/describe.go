@@ -161,7 +161,7 @@ func (d *description) cashIn(s cashin.State) {
 		d.Whereabouts = "It has reached the institution, and has not been credited yet."
 	case operation.Failed:
 		d.Whereabouts = "It was not credited."
-	default:
+	case operation.Pending, cashin.Approved, cashin.Denied, cashin.Abandoned:
 		d.Whereabouts = "It has not settled, so it is still with the payer."
 	}
 }

@@ -94,12 +94,8 @@ func decode(found []operationRow, err error) ([]operation.Operation, error) {
 	return ops, nil
 }
 
-func (row operationRow) decode() (op operation.Operation, err error) {
-	if codec, known := codecs[row.Kind]; !known {
-		err = fmt.Errorf("this version does not know the kind %s", row.Kind)
-	} else if op, err = codec.decode(row.State); err == nil && (op.Head().ID != row.ID || op.Head().Kind != row.Kind) {
-		err = errors.New("its state has another id or kind")
-	}
+func (row operationRow) decode() (operation.Operation, error) {
+	op, err := row.restore()
 	switch {
 	case err != nil && row.Format > storedFormat:
 		return nil, errLaterFormat
@@ -114,4 +110,19 @@ func (row operationRow) decode() (op operation.Operation, err error) {
 		})
 	}
 	return op, nil
+}
+
+func (row operationRow) restore() (operation.Operation, error) {
+	codec, known := codecs[row.Kind]
+	if !known {
+		return nil, fmt.Errorf("%q is no known kind", row.Kind)
+	}
+	op, err := codec.decode(row.State)
+	switch {
+	case err != nil:
+		return nil, err
+	case op.Head().ID != row.ID || op.Head().Kind != row.Kind:
+		return nil, errors.New("its state has another id or kind")
+	}
+	return op, operation.Validate(op)
 }

@@ -84,6 +84,7 @@ func TestStoredStatesOpenWhole(t *testing.T) {
 		require.NoError(t, json.Unmarshal([]byte(line), &head))
 		op, err := codecs[head.Kind].decode([]byte(line))
 		require.NoError(t, err)
+		assert.NoError(t, operation.Validate(op))
 		again, err := json.Marshal(codecs[head.Kind].state(op))
 		require.NoError(t, err)
 		assert.JSONEq(t, line, string(again), fmt.Sprint(head.Kind, " ", head.ID))

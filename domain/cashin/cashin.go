@@ -116,6 +116,11 @@ func (c *CashIn) Summary() operation.Summary {
 	return summary
 }
 
+// Validate implements operation.Validator.
+func (c *CashIn) Validate() error {
+	return operation.Known("status", c.s.Status, Approved, Denied, Abandoned, operation.Processing, operation.Completed, operation.Failed)
+}
+
 // Next implements operation.Operation.
 func (c *CashIn) Next(time.Time) operation.Plan {
 	s := &c.s

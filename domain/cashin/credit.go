@@ -89,7 +89,7 @@ func (c *CashIn) afterPosting(now time.Time) {
 
 // Decide implements operation.Decider.
 func (c *CashIn) Decide(r operation.Resolution, now time.Time) error {
-	switch r.Reason {
+	switch r.Reason { //nolint:exhaustive // Resolving any other flag only takes it down.
 	case operation.PostingUnknown:
 		if err := r.Settle(&c.s.Credit); err != nil {
 			return err

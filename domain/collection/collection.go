@@ -75,6 +75,11 @@ func (c *Collection) Summary() operation.Summary {
 	return operation.Summary{Account: c.s.Payee.Account, ExternalID: string(c.s.Location), Status: c.s.Status, Amount: c.s.Amount}
 }
 
+// Validate implements operation.Validator.
+func (c *Collection) Validate() error {
+	return operation.Known("status", c.s.Status, Active, Cancelled, operation.Completed)
+}
+
 // Next implements operation.Operation.
 func (c *Collection) Next(time.Time) operation.Plan { return operation.Plan{} }
 

@@ -210,7 +210,7 @@ func (b *Block) Limit(unrefunded pix.Amount) {
 // Decide implements operation.Decider.
 func (b *Block) Decide(r operation.Resolution, now time.Time) error {
 	const extension = 7 * 24 * time.Hour
-	switch r.Reason {
+	switch r.Reason { //nolint:exhaustive // Resolving any other flag only takes it down.
 	case operation.PostingUnknown:
 		if err := r.Settle(&b.s.Moving); err != nil {
 			return err

@@ -78,6 +78,11 @@ func (i *Infraction) Head() *operation.Head { return &i.s.Head }
 // Summary implements operation.Operation.
 func (i *Infraction) Summary() operation.Summary { return i.s.summary() }
 
+// Validate implements operation.Validator.
+func (i *Infraction) Validate() error {
+	return i.s.validate()
+}
+
 // Next implements operation.Operation.
 func (i *Infraction) Next(time.Time) operation.Plan { return i.s.next() }
 

@@ -4,6 +4,7 @@
 package med
 
 import (
+	"errors"
 	"slices"
 	"time"
 
@@ -174,6 +175,13 @@ func (c *Case) errFinished() error {
 func (c *Case) overdue(why string, now time.Time) {
 	c.ActAt = time.Time{}
 	c.Raise(now, operation.CaseOverdue, why)
+}
+
+func (c *Case) validate() error {
+	return errors.Join(
+		operation.Known("status", c.Status, Open, Acknowledged, Closed, Cancelled),
+		operation.Known("role", c.Role, Outgoing, Incoming, InHouse),
+	)
 }
 
 func (c *Case) next() operation.Plan {

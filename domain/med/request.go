@@ -1,6 +1,7 @@
 package med
 
 import (
+	"errors"
 	"time"
 
 	"devolve/domain/call"
@@ -129,6 +130,11 @@ func (r *Request) Head() *operation.Head { return &r.s.Head }
 
 // Summary implements operation.Operation.
 func (r *Request) Summary() operation.Summary { return r.s.summary() }
+
+// Validate implements operation.Validator.
+func (r *Request) Validate() error {
+	return errors.Join(r.s.validate(), operation.Known("type", r.s.Type, RequestTypes...))
+}
 
 // Next implements operation.Operation.
 func (r *Request) Next(time.Time) operation.Plan { return r.s.next() }

@@ -87,9 +87,11 @@ func (r Reason) Decisions() []Decision {
 		return []Decision{HandledElsewhere}
 	case RevertRefused, ReleasePending:
 		return nil // Only putting the money back ends these.
-	default:
+	case StepFailing, LedgerContradicts, ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused,
+		WebhookUndelivered, CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockRefused, ReconciliationDiffers, RecordUnreadable:
 		return []Decision{Noted}
 	}
+	return nil
 }
 
 // Resolution is an operator's answer to a flag.

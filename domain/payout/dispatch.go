@@ -133,6 +133,8 @@ func (p *Payout) Hear(record pix.Record, now time.Time) (matches bool) {
 		p.hearVerdict(Paid, "", now)
 	case pix.Rejected:
 		p.hearVerdict(Unpaid, cmp.Or(Cause(record.Rejection), ProviderRejected), now)
+	case pix.NotFound:
+		fallthrough
 	default:
 		s.Raise(now, operation.ProviderContradicts, "BTG reports an unknown status: "+record.String())
 	}

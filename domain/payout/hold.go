@@ -46,7 +46,7 @@ func (p *Payout) HoldClosed(result call.Result[ledger.Status], now time.Time) {
 // HoldRead takes the result of the ReadHold step.
 func (p *Payout) HoldRead(status ledger.Status, now time.Time) {
 	s := &p.s
-	switch status {
+	switch status { //nolint:exhaustive // Any other status contradicts the verdict, and is flagged.
 	case s.HoldTarget():
 		p.balance(now)
 	case ledger.Held:

@@ -5,6 +5,7 @@
 package payout
 
 import (
+	"errors"
 	"time"
 
 	"devolve/domain/call"
@@ -133,6 +134,14 @@ func (p *Payout) Summary() operation.Summary {
 		Account: p.s.Account, EndToEnd: p.s.Payment.Root(), ExternalID: string(p.s.Payment.ID),
 		Status: p.s.Status, Amount: p.s.Payment.Amount, Listed: !p.s.Tentative && p.s.Status != Refused,
 	}
+}
+
+// Validate implements operation.Validator.
+func (p *Payout) Validate() error {
+	return errors.Join(
+		operation.Known("status", p.s.Status, operation.Pending, operation.Processing, operation.Completed, operation.Failed, Refused),
+		operation.Known("verdict", p.s.Verdict, "", Paid, Unpaid),
+	)
 }
 
 // Next implements operation.Operation.

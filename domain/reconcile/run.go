@@ -62,6 +62,11 @@ func (r *Run) Summary() operation.Summary {
 	return operation.Summary{ExternalID: RunName(r.s.From), Status: r.s.Status}
 }
 
+// Validate implements operation.Validator.
+func (r *Run) Validate() error {
+	return operation.Known("status", r.s.Status, operation.Processing, operation.Completed)
+}
+
 // Next implements operation.Operation.
 func (r *Run) Next(time.Time) operation.Plan {
 	if r.s.Status == operation.Completed {

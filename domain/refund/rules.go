@@ -77,9 +77,10 @@ func reasonFits(reason pix.Reason, cash pix.CashKind) bool {
 		return cash != ""
 	case pix.CustomerAsked:
 		return cash != pix.Withdrawal
-	default:
+	case pix.BankError, pix.Fraud:
 		return cash == ""
 	}
+	return false
 }
 
 // Payers is who pays: those named; else, for the whole Pix, those who got it; else the customer.

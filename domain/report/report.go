@@ -80,12 +80,17 @@ func (r *Report) Summary() operation.Summary {
 	}
 }
 
+// Validate implements operation.Validator.
+func (r *Report) Validate() error {
+	return operation.Known("status", r.s.Status, operation.Pending, operation.Processing, Confirmed, Refused)
+}
+
 // Next implements operation.Operation.
 func (r *Report) Next(time.Time) operation.Plan {
-	switch r.s.Status {
-	case operation.Pending:
+	if r.s.Status == operation.Pending {
 		return operation.Plan{Step: Submit, At: r.s.NextAt}
-	case operation.Processing:
+	}
+	if r.s.Status == operation.Processing {
 		return operation.Plan{Step: Query, At: r.s.NextAt}
 	}
 	return operation.Plan{}
@@ -148,6 +153,8 @@ func (r *Report) Hear(record pix.Record, now time.Time) {
 	case pix.Rejected:
 		s.Status = Refused
 		s.Raise(now, operation.ReportRefused, "the central bank refused the report: "+record.Rejection)
+	case pix.NotFound:
+		fallthrough
 	default:
 		s.Raise(now, operation.ProviderContradicts, "BTG reports an unknown status: "+record.String())
 	}

@@ -75,6 +75,11 @@ func (d *Delivery) Summary() operation.Summary {
 	return operation.Summary{Account: d.s.Owner, Parent: d.s.Subject, Status: d.s.Status}
 }
 
+// Validate implements operation.Validator.
+func (d *Delivery) Validate() error {
+	return operation.Known("status", d.s.Status, operation.Pending, Delivered, operation.Failed, Orphaned)
+}
+
 // Next implements operation.Operation.
 func (d *Delivery) Next(time.Time) operation.Plan {
 	if d.s.Status != operation.Pending {

@@ -133,7 +133,7 @@ type refundView struct {
 func (a api) viewRefund(s refund.State) refundView {
 	view := refundView{
 		ID: s.Reference, ReturnID: s.Payment.ID, Amount: s.Payment.Amount, Nature: natures[s.Payment.Reason],
-		Description: s.Payment.Description, Status: "EM_PROCESSAMENTO",
+		Description: s.Payment.Description,
 	}
 	view.Times.Requested = s.CreatedAt
 	if a.root {
@@ -141,7 +141,9 @@ func (a api) viewRefund(s refund.State) refundView {
 	} else if !strictID.MatchString(view.ID) { // It was made at the root, with - or _.
 		view.ID = s.ID.Compact()
 	}
+	view.Status = "EM_PROCESSAMENTO"
 	switch s.Status {
+	case operation.Pending, operation.Processing:
 	case operation.Completed:
 		view.Status, view.Times.Settled = "DEVOLVIDO", s.FinishedAt
 	case operation.Failed:

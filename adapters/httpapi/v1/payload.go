@@ -2,6 +2,7 @@ package v1
 
 import (
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"devolve/domain/cashin"
@@ -37,8 +38,10 @@ func Payload(viewCase func(operation.Operation) any) ports.Payload {
 			p.FlowType, p.EntityType, p.Data = "REFUND", "CASHOUT", viewRefundOperation(op)
 		case operation.Infraction:
 			p.FlowType, p.EntityType, p.Data = "DICT", "INFRACTION_REPORT", viewCase(op)
-		default:
+		case operation.RefundRequest:
 			p.FlowType, p.EntityType, p.Data = "DICT", "REFUND", viewCase(op)
+		case operation.Initiation, operation.Collection, operation.Report, operation.Block, operation.Delivery, operation.StrayEvent, operation.Reconciliation:
+			return nil, fmt.Errorf("a %s has no webhook", op.Head().Kind)
 		}
 		return json.Marshal(p)
 	}

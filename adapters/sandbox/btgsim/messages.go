@@ -178,9 +178,10 @@ func (s *Simulator) take(m *message) answer {
 	case Reject:
 		m.decide(rejected)
 		s.emit(s.eventOf(m))
-	default:
+	case Confirm, Blind:
 		m.decide(confirmed)
 		s.emit(s.eventOf(m))
+	case Lose, Refuse: // They were answered above.
 	}
 	if s.onSend == Blind {
 		return refusal(http.StatusInternalServerError, "INTERNAL")

@@ -51,7 +51,8 @@ func (s *Simulator) Behave(b Behaviour) {
 
 // misbehave runs do under the present behaviour. Refuse and HalfApply happen inside it.
 func (s *Simulator) misbehave(call Call, do func(Fault) answer) answer {
-	switch fault := s.behaviour.take(call); fault {
+	fault := s.behaviour.take(call)
+	switch fault {
 	case Down:
 		panic(http.ErrAbortHandler)
 	case LoseAnswer:
@@ -59,9 +60,9 @@ func (s *Simulator) misbehave(call Call, do func(Fault) answer) answer {
 		fallthrough
 	case Fail:
 		return unhandled(http.StatusInternalServerError)
-	default:
-		return do(fault)
+	case None, Refuse, HalfApply:
 	}
+	return do(fault)
 }
 
 func (b *Behaviour) take(call Call) Fault {

@@ -46,7 +46,7 @@ func (r *run) bookEarmarkByHand(paid operation.Operation) {
 
 func (r *run) dealWith(op operation.Operation, reason operation.Reason, books map[ledger.Key]midazsim.Entry) (err error) {
 	id, resolution := op.Head().ID, operation.Resolution{Reason: reason, Decision: operation.NotApplied, Note: "checked"}
-	switch reason {
+	switch reason { //nolint:exhaustive // The others keep no money from where it belongs.
 	case operation.PostingUnknown, operation.HoldUnknown:
 		entry, posted := books[op.(operation.Poster).Posting().Key]
 		if posted && (reason == operation.PostingUnknown || entry.Commits+entry.Cancels > 0) {

@@ -92,6 +92,18 @@ func TestRowsThatCannotBeReadHideNoOthers(t *testing.T) {
 	p.holds("70.00", "0.00")
 }
 
+func TestAStateThatNobodyKnowsAsksForAttention(t *testing.T) {
+	w := newWorld(t)
+	r := w.pixOf100().stuckRefund("10.00")
+	w.exec(`UPDATE operations SET state = (state::jsonb || '{"verdict": "maybe"}')::json WHERE id = $1`, r.id)
+	w.Clock.Advance(61 * time.Second)
+	eventually(t, true, func() bool {
+		return strings.Contains(w.operator.ok(get, "/admin/attention", nil).Raw, "is no known verdict")
+	})
+	w.differs = true
+	w.closedHolds(0, 0)
+}
+
 func TestAnEndpointThatCannotBeReadHoldsUpNoMoney(t *testing.T) {
 	w := newWorld(t)
 	id := w.api.expect(201, post, "/v1/webhooks", body{"url": w.Info.Control + "/receiver/damaged"}).Text("id")
