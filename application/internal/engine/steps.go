@@ -69,7 +69,7 @@ func (e *Engine) handlerOf(op operation.Operation, name operation.Step) stepHand
 		}
 	}
 	return stepHandler{share: WaitsOn("nothing"), run: func(context.Context, operation.Operation) (Result[operation.Operation], error) {
-		return nil, fmt.Errorf("a %s has no step %q", op.Head().Kind, name)
+		return nil, fmt.Errorf("the kind %s has no step %q", op.Head().Kind, name)
 	}}
 }
 
