@@ -118,5 +118,6 @@ func meaning(reason operation.Reason) string {
 		operation.BlockOverdue:          "Money is blocked past every MED deadline",
 		operation.BlockRefused:          "Midaz refused to move blocked money",
 		operation.ReconciliationDiffers: "Reconciliation found a difference",
+		operation.RecordUnreadable:      "The stored record cannot be read",
 	}[reason]
 }

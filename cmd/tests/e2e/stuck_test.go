@@ -98,7 +98,7 @@ func TestAStateThatNobodyKnowsAsksForAttention(t *testing.T) {
 	w.exec(`UPDATE operations SET state = (state::jsonb || '{"verdict": "maybe"}')::json WHERE id = $1`, r.id)
 	w.Clock.Advance(61 * time.Second)
 	eventually(t, true, func() bool {
-		return strings.Contains(w.operator.ok(get, "/admin/attention", nil).Raw, "is no known verdict")
+		return strings.Contains(w.operator.ok(get, "/admin/operations/"+r.id, nil).Raw, "is no known verdict")
 	})
 	w.differs = true
 	w.closedHolds(0, 0)
