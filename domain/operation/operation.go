@@ -114,6 +114,7 @@ func (h *Head) Record(now time.Time, event Event, detail string) {
 }
 
 // Touch has the operation saved, and its version checked, with no entry in the history.
+// Of two commits that touch one operation, the second starts again. That is how a decision that only read it stays true.
 func (h *Head) Touch() { h.changed = true }
 
 // Changed reports whether there is anything to save.

@@ -54,7 +54,7 @@ func dropClaim(u *engine.UnitOfWork, c med.Case) error {
 		return err
 	}
 	if original.State().Block == "" {
-		original.Head().Touch() // Its credit must not make this claim after all.
+		original.Head().Touch() // So that a credit being saved right now starts again, and sees that the case has ended.
 	}
 	return engine.IfLinked(u, original.State().Block, func(b *med.Block) { b.Drop(c.ID, u.Now) })
 }
@@ -72,7 +72,7 @@ func expireBlock(context.Context, *med.Block) (engine.Result[*med.Block], error)
 	return engine.Apply((*med.Block).Expire), nil
 }
 
-// showBlockedShares shows each report its share.
+// showBlockedShares copies into each report how much of the block is its own, since clients see that on the report.
 func showBlockedShares(u *engine.UnitOfWork, block *med.Block, event operation.Event) (err error) {
 	if event != med.BlockChanged {
 		return nil

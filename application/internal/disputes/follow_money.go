@@ -95,7 +95,7 @@ func linkNamedReturn(u *engine.UnitOfWork, returnID pix.EndToEndID) error {
 		return err
 	}
 	if credit.State().Status != operation.Completed {
-		credit.Head().Touch() // Its credit must see this answer, or this answer its credit.
+		credit.Head().Touch() // So that a credit being saved right now starts again, and sees this answer.
 		return nil
 	}
 	return linkReturn(u, credit.State())

@@ -61,7 +61,7 @@ func (s *Service) afterInfraction(u *engine.UnitOfWork, report *med.Infraction, 
 	return nil
 }
 
-// cancelRequestsOn does as the DICT does, since the provider's word of it may come after our deadline.
+// cancelRequestsOn cancels the report's requests, as the DICT does. The provider's notice of that may come after our deadline.
 func cancelRequestsOn(u *engine.UnitOfWork, report med.InfractionState) error {
 	requests, err := engine.LoadChildren[*med.Request](u, report.Transfer, operation.RefundRequest)
 	for _, request := range requests {

@@ -52,7 +52,7 @@ func (s *Service) receiveInfraction(u *engine.UnitOfWork, n med.Notice) (*med.In
 	u.Add(report)
 	requests, err := engine.LoadChildren[*med.Request](u, filing.Subject.Transfer, operation.RefundRequest)
 	for _, request := range requests {
-		if state := request.State(); state.ReportProviderID == n.ProviderID { // Its request overtook it.
+		if state := request.State(); state.ReportProviderID == n.ProviderID { // The request arrived before its report.
 			request.RestOn(report.State(), u.Now)
 			if state.Finished() {
 				report.EndClaim("its refund request is "+string(state.Status), u.Now)
@@ -118,7 +118,7 @@ func (s *Service) incomingFiling(u *engine.UnitOfWork, n med.Notice) (med.Filing
 	if state.Status == operation.Failed {
 		return med.Filing{}, refuse.Unmatched("a MED case contests " + string(n.EndToEnd) + ", which we did not credit")
 	}
-	received.Head().Touch() // A report and its request must not miss each other.
+	received.Head().Touch() // So that if a report and its request arrive at once, one starts again and sees the other.
 	if n.OpenedAt.IsZero() || n.OpenedAt.After(u.Now) {
 		n.OpenedAt = u.Now
 	}

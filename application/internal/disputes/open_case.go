@@ -92,7 +92,7 @@ func outgoingFiling(u *engine.UnitOfWork, order Contest) (filing med.Filing, pai
 	if !ok || ours.State().Status != operation.Completed {
 		return filing, paid, fault.New(fault.NotContestable, "only one of our completed cashouts can be contested")
 	}
-	ours.Head().Touch() // Two cases opened at once must not miss each other.
+	ours.Head().Touch() // So that of two cases opened at once, one starts again and sees the other.
 	state := ours.State()
 	filing = med.Filing{
 		ID: u.NewID(), ControlKey: order.ControlKey, Amount: state.Payment.Amount, Details: order.Details, OpenedAt: u.Now,

@@ -60,7 +60,7 @@ func (s *Service) repay(u *engine.UnitOfWork, request *med.Request, target pix.A
 	if err != nil {
 		return err
 	}
-	original.Head().Touch() // A refund made meanwhile must be counted.
+	original.Head().Touch() // So that we start again if a refund of the Pix is made meanwhile, and count it.
 	var block med.BlockState
 	if err := engine.IfLinked(u, original.State().Block, func(b *med.Block) { block = b.State() }); err != nil {
 		return err
