@@ -200,13 +200,16 @@ func (u *upgrade) storeUnfinishedWork() {
 
 // takeOver migrates under a running release, as an upgrade does.
 func (u *upgrade) takeOver() {
-	for _, path := range u.shown {
-		u.before[path] = u.api.ok(get, path, nil).Raw
-	}
 	address := freeAddress(u.t)
 	_, err := u.Spawn(u.t.Context(), u.release, map[string]string{"SERVER_ADDRESS": address}, "--only", "api")
 	require.NoError(u.t, err)
 	u.bystander = "http://" + address
+	released := u.api // It prepares its statements now, and the migration must not break them.
+	released.URL = u.bystander
+	released.expect(201, post, "/v1/webhooks", body{"url": u.Info.Control + "/receiver/bystander"})
+	for _, path := range u.shown {
+		u.before[path] = released.ok(get, path, nil).Raw
+	}
 
 	_, errs := run(u.t, 1, u.Info.Env, "serve")
 	assert.Contains(u.t, errs, "devolve migrate")
