@@ -42,9 +42,10 @@ func (oneErrand) Commit(context.Context, ports.Change) error { return nil }
 func (oneErrand) Nudge(ports.Lane, operation.ID)             {}
 
 func TestANewKindRunsTheStepsThatItRegistersAndNoOthers(t *testing.T) {
-	store := oneErrand{errand: &errand{operation.NewHead("id", "errand", time.Now()), []operation.Step{"fetch", "fetch", "juggle"}}}
+	now := time.Unix(1e9, 0)
+	store := oneErrand{errand: &errand{operation.NewHead("id", "errand", now), []operation.Step{"fetch", "fetch", "juggle"}}}
 	e := engine.New(
-		engine.Ports{Store: store, Queue: store, Now: time.Now, Observe: func(operation.Operation, []operation.Entry) {}},
+		engine.Ports{Store: store, Queue: store, Now: func() time.Time { return now }, Observe: func(operation.Operation, []operation.Entry) {}},
 		engine.Timeouts{Step: time.Minute, Lease: 2 * time.Minute},
 	)
 	var seen []string

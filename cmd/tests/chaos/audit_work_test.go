@@ -43,13 +43,18 @@ func (a *audit) nothingIsForgotten() {
 	for _, op := range active {
 		scheduled[op.Head().ID] = true
 	}
+	var attended func(operation.ID) bool
+	attended = func(id operation.ID) bool {
+		op := a.byID[id]
+		return op != nil && (scheduled[id] || flagged(op) || slices.ContainsFunc(a.progressOf(op).waitsFor, attended))
+	}
 	now := a.testbed.App.Now()
 	for _, op := range a.ops {
 		head, progress := op.Head(), a.progressOf(op)
 		if !progress.unfinished {
 			continue
 		}
-		if !slices.ContainsFunc(append(progress.waitsFor, head.ID), func(id operation.ID) bool { return scheduled[id] || flagged(a.byID[id]) }) {
+		if !attended(head.ID) {
 			a.broken(10, "%s %s is %s, with no next step and no flag", head.Kind, head.ID, op.Summary().Status)
 		}
 		if !progress.deadline.IsZero() && now.After(progress.deadline) && !head.Flagged(progress.overdue) {
