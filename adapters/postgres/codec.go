@@ -41,7 +41,7 @@ var codecs = map[operation.Kind]codec{
 	operation.Collection:     codecOf(1, collection.Restore),
 	operation.Report:         codecOf(1, report.Restore),
 	operation.Infraction:     codecOf(1, med.RestoreInfraction),
-	operation.RefundRequest:  codecOf(1, med.RestoreRequest),
+	operation.RefundRequest:  codecOf(2, med.RestoreRequest),
 	operation.Block:          codecOf(1, med.RestoreBlock),
 	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
 	operation.StrayEvent:     codecOf(1, stray.Restore),

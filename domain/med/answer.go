@@ -1,7 +1,9 @@
 package med
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"devolve/domain/fault"
@@ -19,19 +21,26 @@ func (r *Request) CheckAnswer() error {
 	return r.s.checkClose()
 }
 
-// Reject closes the request with no refund.
-func (r *Request) Reject(reason RejectReason, details string, now time.Time) error {
-	if err := r.CheckAnswer(); err != nil {
+// CheckRejection says whether the request may be rejected for that reason.
+func (r *Request) CheckRejection(reason RejectReason) error {
+	switch err := r.CheckAnswer(); {
+	case err != nil:
 		return err
-	}
-	switch {
 	case reason == "":
 		return fault.Required("reject_reason")
 	case reason == InvalidRequest && r.s.Type != OperationalFlaw:
 		return fault.Invalid("can be invalid_request only for an operational flaw").On("reject_reason")
 	}
-	r.close(Outcome{Result: Rejected, RejectReason: reason, Details: details}, now)
 	return nil
+}
+
+// Reject closes the request with no further refund. Those that it has counted still decide its result.
+func (r *Request) Reject(reason RejectReason, details string, now time.Time) error {
+	err := r.CheckRejection(reason)
+	if err == nil {
+		r.Accept(Acceptance{Rejects: true, Otherwise: reason, Details: details}, now)
+	}
+	return err
 }
 
 // Target is the amount that an operator's acceptance stands for. stated is zero when none was given.
@@ -51,55 +60,69 @@ func (r *Request) Target(result Result, stated pix.Amount) (pix.Amount, error) {
 	return stated, nil
 }
 
-// Count adds a refund, once, to those that answer the request.
+// Count adds a refund to those that answer the request, or raises the part of it that does.
 func (r *Request) Count(repayment Repayment) {
-	if !slices.ContainsFunc(r.s.Repayments, func(p Repayment) bool { return p.Refund == repayment.Refund }) {
-		r.s.Repayments = append(slices.Clip(r.s.Repayments), repayment)
+	r.s.Repayments = slices.Clone(r.s.Repayments)
+	if i := r.s.indexOf(repayment.Refund); i >= 0 {
+		r.s.Repayments[i].Amount = repayment.Amount
+	} else {
+		r.s.Repayments = append(r.s.Repayments, repayment)
 	}
+	r.s.Touch()
 }
+
+func (s RequestState) indexOf(refund operation.ID) int {
+	return slices.IndexFunc(s.Repayments, func(p Repayment) bool { return p.Refund == refund })
+}
+
+// Counts reports whether any of that refund counts toward the request.
+func (s RequestState) Counts(refund operation.ID) bool { return s.indexOf(refund) >= 0 }
 
 // Accept closes the request once every counted refund has settled, with the result that the money gives.
 func (r *Request) Accept(acceptance Acceptance, now time.Time) {
 	r.s.Acceptance, r.s.ActAt = &acceptance, r.s.DueAt
-	r.s.Record(now, "accepted", r.s.Repaid().String())
-	r.s.Lower(now, operation.CaseRefundFailed)
+	r.s.Record(now, "answered", r.s.Repaid().String()+" paid, or on its way")
 	r.closeIfRepaid(now)
 }
 
 // RefundSettled takes the news that a counted refund has completed.
 func (r *Request) RefundSettled(refund operation.ID, now time.Time) {
-	if r.s.Finished() {
-		return
+	if i := r.s.indexOf(refund); i >= 0 && !r.s.Repayments[i].Settled {
+		r.s.Repayments = slices.Clone(r.s.Repayments)
+		r.s.Repayments[i].Settled = true
+		r.s.Record(now, "refund settled", string(refund))
+		r.closeIfRepaid(now)
 	}
-	r.s.Repayments = slices.Clone(r.s.Repayments)
-	for i := range r.s.Repayments {
-		r.s.Repayments[i].Settled = r.s.Repayments[i].Settled || r.s.Repayments[i].Refund == refund
-	}
-	r.s.Record(now, "refund settled", string(refund))
-	r.closeIfRepaid(now)
 }
 
-// RefundFailed leaves the request open for an operator, until its deadline.
+// RefundFailed leaves the request open, to be tried again. Giving up would give the block to the suspect, so only a person may.
+// refund is empty for one that could not even be made.
 func (r *Request) RefundFailed(refund operation.ID, cause fault.Code, now time.Time) {
-	const maxReplans = 3
+	const promptRetries, retryInterval = 3, 10 * time.Minute
 	s := &r.s
 	if s.Finished() {
 		return
 	}
-	automatic := s.Acceptance != nil && s.Acceptance.Automatic
 	s.Repayments = slices.DeleteFunc(slices.Clone(s.Repayments), func(p Repayment) bool { return p.Refund == refund })
-	s.Acceptance = nil
-	s.Failures++
 	s.Record(now, "refund failed", string(refund))
-	if automatic && cause == fault.InsufficientFunds && s.Failures < maxReplans {
-		s.ActAt = now // The balance was spent after we read it, so we read it again.
+	if s.Acceptance != nil && s.Acceptance.Rejects {
+		r.closeIfRepaid(now)
 		return
 	}
-	s.ActAt = s.DueAt.Add(-lastCall)
-	s.Raise(now, operation.CaseRefundFailed, "refund "+string(refund)+" failed: "+string(cause))
+	if s.Acceptance != nil {
+		s.Retry, s.Acceptance = *s.Acceptance, nil
+	}
+	s.Failures++
+	s.ActAt = now.Add(retryInterval)
+	s.Raise(now, operation.CaseRefundFailed, strings.TrimSpace("refund "+string(refund))+" failed: "+string(cause))
+	if slices.Contains([]fault.Code{fault.InsufficientFunds, fault.AccountCannotSend, fault.LedgerRefused}, cause) {
+		if s.LedgerRefused = true; s.Failures < promptRetries {
+			s.ActAt = now
+		}
+	}
 }
 
-// Expire acts on the deadline, and reports whether that takes a refund of whatever can be had.
+// Expire acts on the deadline, and reports whether that takes the automatic answer.
 func (r *Request) Expire(now time.Time) (refund bool) {
 	s := &r.s
 	switch {
@@ -108,12 +131,17 @@ func (r *Request) Expire(now time.Time) (refund bool) {
 		s.overdue("the other participant has not answered in time", now)
 	case s.Acceptance != nil:
 		s.overdue("the request is due, and its refund has not settled", now)
-	case s.Failures > 0 && s.ActAt.Equal(s.DueAt.Add(-lastCall)):
-		r.Accept(Acceptance{Details: "Closed automatically: the refund failed.", Automatic: true, Otherwise: OtherReason}, now)
 	default:
 		return true
 	}
 	return false
+}
+
+// AutomaticAnswer accepts what an earlier answer did, or else all, as far as the money goes.
+func (s RequestState) AutomaticAnswer() Acceptance {
+	answer := cmp.Or(s.Retry, Acceptance{Details: "Closed automatically: not answered before the deadline."})
+	answer.Automatic = true
+	return answer
 }
 
 func (r *Request) closeIfRepaid(now time.Time) {
@@ -130,10 +158,6 @@ func (r *Request) closeIfRepaid(now time.Time) {
 	if outcome.Refunded == s.Amount {
 		outcome.Result = TotallyAccepted
 	}
-	r.close(outcome, now)
-}
-
-func (r *Request) close(outcome Outcome, now time.Time) {
-	r.s.Outcome, r.s.Acceptance = outcome, nil
-	r.s.announce(Closed, outcome.Details, now)
+	s.Outcome, s.Acceptance = outcome, nil
+	s.announce(Closed, outcome.Details, now)
 }

@@ -52,7 +52,7 @@ type BlockState struct {
 	// Reserved is by refund, and Expected by the cash-in that is bringing it.
 	Reserved map[operation.ID]Reservation `json:"reserved"`
 	Expected map[operation.ID]pix.Amount  `json:"expected"`
-	// Prepaid has the FR01 and BE08 refunds that no request has counted yet. They lower what the claims ask for.
+	// Prepaid has the FR01 and BE08 refunds that no closed request has reported. They lower what the claims ask for.
 	Prepaid map[operation.ID]pix.Amount `json:"prepaid"`
 
 	Moving  ledger.Movement   `json:"moving,omitzero"`

@@ -5,6 +5,7 @@ import (
 
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
+	"devolve/domain/payout"
 	"devolve/domain/pix"
 )
 
@@ -56,19 +57,54 @@ func (b *Block) Earmark(refund operation.ID, payers ledger.Legs, reason pix.Reas
 	b.changed(now, "%s kept for a refund that BTG paid after its release", r.FromBlock)
 }
 
-// RefundPaid spends what was reserved. A refund that answers a request leaves it to that request to end its own claim.
-func (b *Block) RefundPaid(refund operation.ID, answersRequest bool, now time.Time) {
+// RefundPaid spends what was reserved. Unless a closed request has reported all of it, it goes on meeting the claims.
+func (b *Block) RefundPaid(refund operation.ID, reported bool, now time.Time) {
 	r := b.s.Reserved[refund]
 	delete(b.s.Reserved, refund)
 	b.s.Refunded += r.FromBlock
-	if r.Meets > 0 && !answersRequest {
+	if r.Meets > 0 && !reported {
 		b.s.Prepaid[refund] = r.Meets
 	}
 	b.changed(now, "%s refunded", r.FromBlock)
 }
 
-// Attribute notes that a request has counted the refund, so that it no longer lowers other cases' claims.
+// Attribute notes that closed requests have reported the whole refund, so that it no longer lowers other cases' claims.
 func (b *Block) Attribute(refund operation.ID) {
 	delete(b.s.Prepaid, refund)
 	b.s.Touch()
+}
+
+// Follow brings the block in line with the dispute: a payout meets the claims only as far as no closed request has reported it.
+func (b *Block) Follow(d Dispute) {
+	b.Limit(d.Pix.Unrefunded())
+	for id := range b.s.Prepaid {
+		if b.s.Prepaid[id] = d.untold(id); b.s.Prepaid[id] == 0 {
+			b.Attribute(id)
+		}
+	}
+	for id, r := range b.s.Reserved {
+		r.Meets = min(r.Meets, d.untold(id))
+		b.s.Reserved[id] = r
+	}
+}
+
+// Spend is RefundPaid with all that follows from it.
+func (b *Block) Spend(paid operation.ID, d Dispute, now time.Time) {
+	b.RefundPaid(paid, d.untold(paid) == 0, now)
+	b.Follow(d)
+}
+
+// Hear takes an event of one of the Pix's payouts.
+func (b *Block) Hear(p payout.Sourced, event operation.Event, d Dispute, now time.Time) {
+	_, reserved := b.s.Reserved[p.ID]
+	switch {
+	case event == payout.PaidAnyway:
+		b.Earmark(p.ID, p.Payers, p.Payment.Reason, now)
+	case event != payout.Balanced || !reserved:
+	case p.Verdict == payout.Paid:
+		b.Spend(p.ID, d, now)
+	default:
+		b.RefundFailed(p.ID, now)
+	}
+	b.Follow(d)
 }

@@ -14,6 +14,15 @@ type Funds struct {
 	Fee pix.Amount
 }
 
+// within leaves out the balance once the ledger has refused a payment: one frozen centavo must not keep the block from the victim.
+// With nothing blocked there is only the balance to try, unless the account is known to be frozen.
+func (f Funds) within(request RequestState) Funds {
+	if request.LedgerRefused && (f.Blocked > 0 || !f.Customer.MaySend) {
+		f.Customer.Available, f.Fee = 0, 0
+	}
+	return f
+}
+
 // Payers covers as much of owed as it can: with the customer's money, blocked
 // or not, and then with the fee, but only if that makes the whole Pix refunded.
 func (f Funds) Payers(owed pix.Amount, original cashin.State) ledger.Legs {
@@ -32,6 +41,8 @@ func (f Funds) WhyNothing(owed pix.Amount) RejectReason {
 		return OtherReason
 	case f.Customer.Closed:
 		return AccountClosure
+	case f.Customer.Available > 0: // It is there, and frozen.
+		return OtherReason
 	}
 	return NoBalance
 }

@@ -188,12 +188,17 @@ func (c *Case) next() operation.Plan {
 	switch {
 	case len(c.Untold) > 0:
 		return operation.Plan{Step: Tell}
+	case c.outlastsItsDeadline() && !c.Flagged(operation.CaseOverdue):
+		return operation.Plan{Step: Deadline, At: c.DueAt, Deadline: true}
 	case !c.ActAt.IsZero():
 		return operation.Plan{Step: Deadline, At: c.ActAt, Deadline: true}
-	case !c.Finished() && !c.Flagged(operation.CaseOverdue):
-		return operation.Plan{Step: Deadline, At: c.DueAt, Deadline: true}
 	}
 	return operation.Plan{}
+}
+
+// outlastsItsDeadline reports whether the case is open, and nothing is planned that could end it in time.
+func (c *Case) outlastsItsDeadline() bool {
+	return !c.Finished() && (c.ActAt.IsZero() || c.ActAt.After(c.DueAt))
 }
 
 // begin flags a case that is past its deadline, unless the step that begins can be expected to end it.
@@ -202,8 +207,8 @@ func (c *Case) begin(now time.Time) {
 	case now.Before(c.DueAt):
 	case c.Failure.Count > 0:
 		c.Raise(now, operation.CaseOverdue, "the case is due, and a step keeps failing: "+c.Failure.Cause)
-	case c.ActAt.IsZero() && !c.Finished():
-		c.Raise(now, operation.CaseOverdue, "the case is due, and will not end by itself")
+	case c.outlastsItsDeadline():
+		c.Raise(now, operation.CaseOverdue, "the case is due, and has not ended")
 	}
 }
 

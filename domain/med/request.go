@@ -1,6 +1,7 @@
 package med
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -54,9 +55,6 @@ var (
 	RejectReasons = []RejectReason{NoBalance, AccountClosure, InvalidRequest, OtherReason}
 )
 
-// lastCall leaves the provider a moment to hear of a rejection before the request is due.
-const lastCall = 2 * time.Minute
-
 // Outcome is how a request was closed.
 type Outcome struct {
 	Result       Result       `json:"result,omitzero"`
@@ -68,12 +66,14 @@ type Outcome struct {
 	ReturnID pix.EndToEndID `json:"returnId,omitzero"`
 }
 
-// Repayment is a refund that counts toward a request.
+// Repayment is a payout, or the part of one, that counts toward a request.
 type Repayment struct {
 	Refund   operation.ID   `json:"refund"`
 	ReturnID pix.EndToEndID `json:"returnId"`
 	Amount   pix.Amount     `json:"amount"`
 	Settled  bool           `json:"settled,omitzero"`
+	// Own says that the request made it.
+	Own bool `json:"own,omitzero"`
 }
 
 // RequestState is all that is stored of a refund request.
@@ -88,16 +88,29 @@ type RequestState struct {
 	Acceptance *Acceptance `json:"acceptance,omitempty"`
 	Repayments []Repayment `json:"repayments,omitempty"`
 	// Failures counts refunds made for the request that failed.
-	Failures int     `json:"failures,omitzero"`
-	Outcome  Outcome `json:"outcome,omitzero"`
+	Failures int `json:"failures,omitzero"`
+	// Retry is the answer whose refund failed, and LedgerRefused says that the ledger has refused one.
+	Retry         Acceptance `json:"retry,omitzero"`
+	LedgerRefused bool       `json:"ledgerRefused,omitzero"`
+	Outcome       Outcome    `json:"outcome,omitzero"`
 }
 
-// Acceptance is the decision to refund.
+// Acceptance is the answer to a request. Its result follows the money, whatever it says.
 type Acceptance struct {
-	Details   string `json:"details,omitzero"`
-	Automatic bool   `json:"automatic,omitzero"`
+	// Amount is zero for all that was asked. Rejects says that nothing more is to be paid.
+	Amount    pix.Amount `json:"amount,omitzero"`
+	Rejects   bool       `json:"rejects,omitzero"`
+	Details   string     `json:"details,omitzero"`
+	Automatic bool       `json:"automatic,omitzero"`
 	// Otherwise is the reason to give if no money moves.
 	Otherwise RejectReason `json:"otherwise"`
+}
+
+func (a Acceptance) target(request RequestState) pix.Amount {
+	if a.Rejects {
+		return 0
+	}
+	return cmp.Or(a.Amount, request.Amount)
 }
 
 // Repaid adds up the refunds that count toward the request.
@@ -106,6 +119,18 @@ func (s RequestState) Repaid() (total pix.Amount) {
 		total += r.Amount
 	}
 	return total
+}
+
+// counted is how much of that payout the request counts. Stored format 1 listed a refund whole, even past what was asked.
+func (s RequestState) counted(payout operation.ID) pix.Amount {
+	left := s.Amount
+	for _, r := range s.Repayments {
+		if r.Refund == payout {
+			return min(r.Amount, left)
+		}
+		left = max(0, left-r.Amount)
+	}
+	return 0
 }
 
 // Request is a demand to refund a Pix.

@@ -105,6 +105,12 @@ func (r *Refund) Summary() operation.Summary {
 	return summary
 }
 
+// Sourced is the refund as its Pix, its block and its request see it.
+func (r *Refund) Sourced() payout.Sourced {
+	t := r.terms
+	return payout.Sourced{State: r.Progress(), Source: payout.Source{CashIn: t.CashIn, Payers: t.Payers, Block: t.Block, Answers: t.Answers}}
+}
+
 // Operations is the payers as the request named them, if it did.
 func (s State) Operations() ledger.Legs {
 	if s.Distributed {

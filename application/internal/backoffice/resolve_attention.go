@@ -50,7 +50,7 @@ func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolut
 				return disputes.EndReleasedClaims(u, op, claims)
 			case *refund.Refund:
 				if resolution.Reason == operation.PaidAfterRelease {
-					return errors.Join(payouts.CountPaidAnyway(u, op.State()), disputes.SpendEarmark(u, op.State()))
+					return errors.Join(payouts.CountPaidAnyway(u, op.State()), disputes.SpendEarmark(u, op.Sourced()))
 				}
 			}
 			return nil

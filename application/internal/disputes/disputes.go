@@ -50,7 +50,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnEvent(e, s.afterInfraction)
 	engine.OnEvent(e, afterRequest)
 	engine.OnEvent(e, showBlockedShares)
-	engine.OnEvent(e, afterRefund)
+	engine.OnEvent(e, afterPayout)
 	engine.OnEvent(e, s.afterCashIn)
 	return s
 }

@@ -2,55 +2,71 @@ package disputes
 
 import (
 	"errors"
+	"slices"
 
 	"devolve/application/internal/engine"
+	"devolve/application/internal/payouts"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
 	"devolve/domain/pix"
-	"devolve/domain/refund"
 	"devolve/ports"
 )
 
-// afterRefund tells the refund's request and its Pix's block what became of it.
-func afterRefund(u *engine.UnitOfWork, r *refund.Refund, event operation.Event) error {
-	state := r.State()
+// afterPayout tells the requests that count a payout, and its Pix's block, what became of it.
+func afterPayout(u *engine.UnitOfWork, op payouts.Repayer, event operation.Event) error {
+	if !slices.Contains([]operation.Event{payout.Completed, payout.Failed, payout.Discarded, payout.Balanced, payout.PaidAnyway}, event) {
+		return nil
+	}
+	p := op.Sourced()
+	// A payout that is paid and that MED has had no part in is no news to a block that came later.
+	if p.CashIn == "" || p.Block == "" && p.Answers == "" && p.Verdict == payout.Paid {
+		return nil
+	}
+	if original, err := engine.Load[*cashin.CashIn](u, p.CashIn); err != nil || original.State().Block == "" && p.Answers == "" {
+		return err
+	}
+	d, err := loadDispute(u, p.CashIn)
+	if err != nil {
+		return err
+	}
+	for _, request := range d.requests {
+		if request.State().Counts(p.ID) {
+			err = errors.Join(err, d.tell(u, request, p, event))
+		}
+	}
+	if d.block != nil {
+		d.block.Hear(p, event, d.state(), u.Now)
+	}
+	return err
+}
+
+func (d dispute) tell(u *engine.UnitOfWork, request *med.Request, p payout.Sourced, event operation.Event) error {
 	switch event {
 	case payout.Completed:
-		return engine.IfLinked(u, state.Answers, func(request *med.Request) { request.RefundSettled(state.ID, u.Now) })
-	case payout.Failed, payout.Discarded:
-		return errors.Join(
-			limitBlock(u, state.CashIn, func(*med.Block) {}),
-			engine.IfLinked(u, state.Answers, func(request *med.Request) { request.RefundFailed(state.ID, fault.Code(state.Cause), u.Now) }),
-		)
-	case payout.Balanced:
-		if state.Verdict == payout.Paid {
-			return engine.IfLinked(u, state.Block, func(b *med.Block) { b.RefundPaid(state.ID, state.Answers != "", u.Now) })
+		if request.State().Acceptance != nil {
+			// What was paid since the answer has moved too. A payout that cannot be counted yet is left to the next request.
+			_ = d.state().CountPaid(request)
+			if err := d.linkCounted(u, request.State()); err != nil {
+				return err
+			}
 		}
-		return engine.IfLinked(u, state.Block, func(b *med.Block) { b.RefundFailed(state.ID, u.Now) })
-	case payout.PaidAnyway:
-		return limitBlock(u, state.CashIn, func(b *med.Block) { b.Earmark(state.ID, state.Payers, state.Payment.Reason, u.Now) })
+		request.RefundSettled(p.ID, u.Now)
+	case payout.Failed, payout.Discarded:
+		request.RefundFailed(p.ID, fault.Code(p.Cause), u.Now)
 	}
 	return nil
 }
 
-// SpendEarmark takes from the block what it kept for a refund that was paid although it failed, once an operator has booked that.
-func SpendEarmark(u *engine.UnitOfWork, paid refund.State) error {
-	return limitBlock(u, paid.CashIn, func(b *med.Block) { b.RefundPaid(paid.ID, paid.Answers != "", u.Now) })
-}
-
-// limitBlock changes the Pix's block, if it has one, and keeps it within what is now unrefunded.
-func limitBlock(u *engine.UnitOfWork, cashIn operation.ID, change func(*med.Block)) error {
-	original, err := engine.Load[*cashin.CashIn](u, cashIn)
-	if err != nil {
-		return err
+// SpendEarmark takes from the block what it kept for a payout that was paid although it failed, once an operator has booked that.
+func SpendEarmark(u *engine.UnitOfWork, paid payout.Sourced) error {
+	d, err := loadDispute(u, paid.CashIn)
+	if err == nil && d.block != nil {
+		d.block.Spend(paid.ID, d.state(), u.Now)
 	}
-	return engine.IfLinked(u, original.State().Block, func(b *med.Block) {
-		change(b)
-		b.Limit(original.State().Unrefunded())
-	})
+	return err
 }
 
 func (s *Service) afterCashIn(u *engine.UnitOfWork, c *cashin.CashIn, event operation.Event) error {

@@ -3,16 +3,15 @@ package disputes
 import (
 	"cmp"
 	"context"
-	"errors"
 	"time"
 
 	"devolve/application/internal/engine"
+	"devolve/application/internal/payouts"
 	"devolve/application/internal/refuse"
 	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
-	"devolve/domain/refund"
 )
 
 // RequestAnswer cancels a refund request, or closes it with a result.
@@ -38,55 +37,59 @@ func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engi
 			return nil, err
 		case answer.Status == med.Cancelled:
 			return request, request.Cancel(u.Now)
-		case answer.Result == med.Rejected:
-			return request, request.Reject(answer.RejectReason, answer.Details, u.Now)
 		}
 		if err := request.CheckAnswer(); err != nil {
 			return nil, err
 		}
-		if answer.Refund != "" {
-			return request, acceptWithRefund(u, request, answer)
+		d, err := loadDispute(u, request.State().CashIn)
+		switch {
+		case err != nil:
+		case answer.Result == med.Rejected:
+			err = reject(u, d, request, answer)
+		case answer.Refund != "":
+			err = acceptWithRefund(u, d, request, answer)
+		default:
+			err = s.acceptAndRefund(u, d, request, answer)
 		}
-		return request, s.acceptAndRefund(u, request, answer)
+		if err != nil {
+			return nil, err
+		}
+		return request, d.linkCounted(u, request.State())
 	})
 }
 
-func acceptWithRefund(u *engine.UnitOfWork, request *med.Request, answer RequestAnswer) error {
-	named, err := engine.Load[*refund.Refund](u, answer.Refund)
-	if err != nil {
-		return refuse.IfNotFound(err, refuse.NoRefund)
-	}
-	state := named.State()
-	if state.CashIn != request.State().CashIn || state.Status != operation.Completed {
-		return fault.New(fault.RefundDoesNotFit, "refund %s is not a completed refund of this Pix", state.ID)
-	}
-	if answer.Result == med.PartiallyAccepted {
-		answer.Amount = cmp.Or(answer.Amount, state.Payment.Amount)
-	}
-	target, err := request.Target(answer.Result, answer.Amount)
-	if err != nil {
+func reject(u *engine.UnitOfWork, d dispute, request *med.Request, answer RequestAnswer) error {
+	if err := d.state().CountPaid(request); err != nil {
 		return err
 	}
-	if state.Payment.Amount != target {
-		return fault.New(fault.RefundDoesNotFit, "refund %s is for %s, not %s", state.ID, state.Payment.Amount, target)
-	}
-	if err := countRefund(u, request, named); err != nil {
-		return err
-	}
-	request.Accept(med.Acceptance{Details: answer.Details}, u.Now)
-	return nil
+	return request.Reject(answer.RejectReason, answer.Details, u.Now)
 }
 
-func (s *Service) acceptAndRefund(u *engine.UnitOfWork, request *med.Request, answer RequestAnswer) error {
+func acceptWithRefund(u *engine.UnitOfWork, d dispute, request *med.Request, answer RequestAnswer) error {
+	if _, err := engine.Load[payouts.Repayer](u, answer.Refund); err != nil {
+		return refuse.IfNotFound(err, refuse.NoRefund)
+	}
+	state := d.state()
+	target, err := state.CountNamed(request, answer.Refund, answer.Result, answer.Amount)
+	if err == nil {
+		err = state.CountPaid(request)
+	}
+	if err == nil {
+		request.Accept(med.Acceptance{Amount: target, Details: answer.Details}, u.Now)
+	}
+	return err
+}
+
+func (s *Service) acceptAndRefund(u *engine.UnitOfWork, d dispute, request *med.Request, answer RequestAnswer) error {
 	target, err := request.Target(answer.Result, answer.Amount)
 	if err != nil {
 		return err
 	}
-	funds, err := s.readFunds(u.Ctx, request.State().CashIn)
+	funds, err := s.readFunds(u.Ctx, request.State())
 	if err != nil {
 		return err
 	}
-	return s.repay(u, request, target, funds, med.Acceptance{Details: answer.Details})
+	return s.repay(u, d, request, med.Acceptance{Amount: target, Details: answer.Details}, funds)
 }
 
 // Request gives one refund request.
@@ -101,34 +104,48 @@ func (s *Service) tellRequest(ctx context.Context, request *med.Request) (engine
 	return engine.Apply(func(request *med.Request, now time.Time) { request.Told(result, now) }), nil
 }
 
-// expireRequest accepts a request that nobody has answered, with whatever money there is.
-func (s *Service) expireRequest(ctx context.Context, request *med.Request) (_ engine.Result[*med.Request], err error) {
-	state := request.State()
+// expireRequest gives the automatic answer: to a request that nobody has answered, or whose refund failed.
+func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engine.Result[*med.Request], error) {
 	var funds reachableFunds
-	if state.Contested() && !state.ActAt.IsZero() {
-		funds, err = s.readFunds(ctx, state.CashIn)
+	var fundsErr error
+	if state := request.State(); state.Contested() && !state.ActAt.IsZero() {
+		if funds, fundsErr = s.readFunds(ctx, state); fundsErr != nil && fault.From(fundsErr) == nil {
+			return nil, fundsErr
+		}
 	}
 	return func(u *engine.UnitOfWork, request *med.Request) error {
 		if !request.Expire(u.Now) {
 			return nil
 		}
-		err := s.repay(u, request, state.Amount, funds, med.Acceptance{Automatic: true, Details: "Closed automatically: not answered before the deadline."})
+		d, err := loadDispute(u, request.State().CashIn)
+		if err = cmp.Or(err, fundsErr); err == nil {
+			err = s.repay(u, d, request, request.State().AutomaticAnswer(), funds)
+		}
 		if refusal := fault.From(err); refusal != nil && refusal.Code != fault.InProgress {
 			request.RefundFailed("", refusal.Code, u.Now)
-			return nil
+		} else if err != nil {
+			return err
 		}
-		return err
-	}, err
+		return d.linkCounted(u, request.State())
+	}, nil
 }
 
-// afterRequest ends the claims on the money once a request against us has ended.
+// afterRequest ends the claims on the money once no request against us needs them.
 func afterRequest(u *engine.UnitOfWork, request *med.Request, event operation.Event) error {
 	state := request.State()
 	if !state.Contested() || !state.Finished() || event != operation.Event(state.Status) {
 		return nil
 	}
-	return errors.Join(
-		dropClaim(u, state.Case),
-		engine.IfLinked(u, state.Report, func(report *med.Infraction) { report.EndClaim("its refund request is "+string(state.Status), u.Now) }),
-	)
+	d, err := loadDispute(u, state.CashIn)
+	if err != nil {
+		return err
+	}
+	if d.block != nil {
+		d.block.Drop(state.ID, u.Now)
+		d.block.Follow(d.state())
+	}
+	if d.state().Needs(state.Report) {
+		return nil
+	}
+	return engine.IfLinked(u, state.Report, func(report *med.Infraction) { report.EndClaim("its refund request is "+string(state.Status), u.Now) })
 }

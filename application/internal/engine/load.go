@@ -54,12 +54,17 @@ func LoadMatching[T operation.Operation](u *UnitOfWork, query ports.Query) ([]T,
 // LoadChildren lists the parent's operations of one kind, oldest first, with those that this unit has made.
 func LoadChildren[T operation.Operation](u *UnitOfWork, parent operation.ID, kind operation.Kind) ([]T, error) {
 	children, err := LoadMatching[T](u, ports.Query{Parents: []operation.ID{parent}, Kinds: []operation.Kind{kind}})
+	return append(children, Unsaved(u, func(made T) bool { return made.Head().Kind == kind && made.Summary().Parent == parent })...), err
+}
+
+// Unsaved lists the matching operations that this unit has made, which no query can find yet.
+func Unsaved[T operation.Operation](u *UnitOfWork, matches func(T) bool) (made []T) {
 	for _, op := range u.ops {
-		if child, ok := op.(T); ok && op.Head().Version == 0 && op.Head().Kind == kind && op.Summary().Parent == parent {
-			children = append(children, child)
+		if op, ok := op.(T); ok && op.Head().Version == 0 && matches(op) {
+			made = append(made, op)
 		}
 	}
-	return children, err
+	return made
 }
 
 // LoadChildStates is LoadChildren for their states alone.

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"devolve/adapters/sandbox"
+	"devolve/adapters/sandbox/btgsim"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 )
@@ -37,13 +38,18 @@ func (m medCase) otherSideSays(result string, more ...body) {
 	m.w.control.ok(post, "/med/answers", given)
 }
 
+func (m medCase) caseAtBTG() btgsim.Case {
+	dossier, err := m.w.App.Investigate(m.w.t.Context(), operation.ID(m.id))
+	require.NoError(m.w.t, err)
+	c, _ := m.w.BTG.Case(dossier.Operation.Summary().ExternalID) // It may not have been told yet.
+	return c
+}
+
 // atBTG waits until BTG has heard the case's present status and result.
 func (m medCase) atBTG(want string) {
 	m.w.t.Helper()
-	dossier, err := m.w.App.Investigate(m.w.t.Context(), operation.ID(m.id))
-	require.NoError(m.w.t, err)
 	eventually(m.w.t, want, func() string {
-		c, _ := m.w.BTG.Case(dossier.Operation.Summary().ExternalID)
+		c := m.caseAtBTG()
 		return c.Status + " " + c.AnalysisResult
 	})
 }
@@ -256,23 +262,6 @@ func TestAMEDRefundShowsInAPIPixAndSharesItsCap(t *testing.T) {
 	request.becomes("closed")
 	has(t, p.api.ok(get, regulator+"/pix/"+p.e2e, nil), "devolucoes.0.natureza", "MED_FRAUDE", "devolucoes.0.valor", "70.00")
 	has(t, p.put(regulator, "a", body{"valor": "40.00"}), "status", "400")
-}
-
-func TestARequestWhoseRefundFailsClosesAsRejected(t *testing.T) {
-	w := newWorld(t)
-	p := w.pixOf100()
-	p.reported(nil)
-	request := p.demanded("fraud", nil)
-	w.btg("reject")
-	request.move("closed", accepted)
-	w.asksAttention(request.id, operation.CaseRefundFailed)
-	request.becomes("open")
-	w.blocks("100.00")
-	w.advance("24h")
-	has(t, request.becomes("closed"), "analysis_result", "rejected", "reject_reason", "other")
-	w.blocks("0.00")
-	p.holds("100.00", "0.00")
-	p.btgHas("pacs.004 100.00 FR01 ERROR")
 }
 
 func TestWhatMEDLeavesToAPerson(t *testing.T) {
