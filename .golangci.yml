@@ -61,6 +61,10 @@ linters:
           list-mode: strict
           files: ["**/application/internal/posting/**", "!$test"]
           allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine]
+        restraints:
+          list-mode: strict
+          files: ["**/application/internal/restraints/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine]
         transfers:
           list-mode: strict
           files: ["**/application/internal/transfers/**", "!$test"]
@@ -68,15 +72,15 @@ linters:
         cashins:
           list-mode: strict
           files: ["**/application/internal/cashins/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/restraints]
         payouts:
           list-mode: strict
           files: ["**/application/internal/payouts/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/transfers, devolve/application/internal/cashins]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/restraints, devolve/application/internal/transfers, devolve/application/internal/cashins]
         disputes:
           list-mode: strict
           files: ["**/application/internal/disputes/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/payouts]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/restraints, devolve/application/internal/payouts]
         inbox:
           list-mode: strict
           files: ["**/application/internal/inbox/**", "!$test"]

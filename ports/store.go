@@ -130,3 +130,8 @@ type Query struct {
 	After         reconcile.Cursor
 	Offset, Limit int
 }
+
+// ActiveBlocks finds an account's MED blocks that have a next step. Every payment asks this, so a Store should make it cheap.
+func ActiveBlocks(account ledger.AccountID) Query {
+	return Query{Kinds: []operation.Kind{operation.Block}, Account: account, Active: true, ForChange: true}
+}

@@ -33,6 +33,9 @@ type Queue interface {
 // Share is whose part of a lane's workers a step takes: a remote's and one account's there, or an account's and one of its endpoints'.
 type Share struct{ Group, Member string }
 
+// Routine is the Share of steps that nobody is waiting for. They get only a few workers.
+var Routine = Share{Group: "routine"}
+
 // Admission keeps a remote, an account or an endpoint that hangs from taking all the workers.
 type Admission interface {
 	// Admit never blocks. An operation that is not admitted is nudged when there is room.

@@ -13,6 +13,7 @@ const (
 	maxWaiting = 100_000
 	// recallInterval is for the room that no step's end announces, as when a recalled operation had nothing left to do.
 	recallInterval = 200 * time.Millisecond
+	routineWorkers = 2
 )
 
 // admission implements ports.Admission for one lane's workers.
@@ -82,6 +83,8 @@ func (a *admission) Admit(id operation.ID, share ports.Share) (release func(), a
 func (a *admission) hasRoom(m *member) bool {
 	free, group, own := a.workers-a.busy, m.group.busy*a.thrift, m.busy*a.thrift
 	switch {
+	case m.group.name == ports.Routine.Group && m.group.busy >= routineWorkers:
+		return false
 	case group > 0 && free <= a.workers/8:
 		return false
 	case own == 0:

@@ -34,8 +34,16 @@ func (s *statement) write(sql string, args ...any) {
 
 var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.ByUpdate: "updated_at", ports.ByReceipt: "received_at"}
 
-// Find implements ports.Store. It is not prepared, because the best plan depends on the values.
+// Find implements ports.Store. What every payment asks is looked up in groups, like an id.
 func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, error) {
+	if _, notUUID := operation.ParseID(string(q.Account)); notUUID == nil && reflect.DeepEqual(q, ports.ActiveBlocks(q.Account)) {
+		return decode(db.blocksOf.do(ctx, string(q.Account)))
+	}
+	return db.find(ctx, q)
+}
+
+// find is not prepared, because the best plan depends on the values.
+func (db *DB) find(ctx context.Context, q ports.Query) ([]operation.Operation, error) {
 	order := " ORDER BY at, id"
 	if q.Descending {
 		order = " ORDER BY at DESC, id DESC"

@@ -15,7 +15,7 @@ import (
 	"devolve/ports"
 )
 
-// lookUp selects from the operations whose column has one of the values in $1. The inner SELECT hides
+// lookUp selects from the operations whose column, which conditions may precede, has one of the values in $1. The inner SELECT hides
 // the list's length, so that one plan is kept, and OFFSET 0 makes that an index lookup for each value.
 func lookUp(selected, column, sqlType string) string {
 	return "SELECT " + selected + " FROM unnest((SELECT $1::" + sqlType + "[])) WITH ORDINALITY wanted (value, place), " +
@@ -24,7 +24,7 @@ func lookUp(selected, column, sqlType string) string {
 
 // lookUpGroup gives each of a group's calls the operations whose column has its value.
 func (db *DB) lookUpGroup(life context.Context, column, sqlType string) group[string, []operationRow] {
-	query := lookUp("place, "+originColumn+", "+operationColumns, column, sqlType)
+	query := lookUp("place, "+originColumn+", "+operationColumns, column, sqlType) + " ORDER BY place, created_at, id"
 	return newGroup(life, func(ctx context.Context, calls []*groupCall[string, []operationRow]) {
 		values := make(pq.StringArray, len(calls))
 		for i, call := range calls {

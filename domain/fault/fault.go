@@ -55,3 +55,6 @@ func Is(err error, code Code) bool {
 	refusal := From(err)
 	return refusal != nil && refusal.Code == code
 }
+
+// IsFinal reports whether err is a refusal that waiting a moment would not change.
+func IsFinal(err error) bool { return From(err) != nil && !Is(err, InProgress) }

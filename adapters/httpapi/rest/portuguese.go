@@ -103,6 +103,7 @@ var portuguese = map[string]string{
 	"refunds of this Pix are stopped until an operator resolves refund %s": "as devoluções deste Pix estão suspensas até que um operador resolva a devolução %s",
 	"this cash-in is itself a refund, and cannot be refunded":              "este crédito já é uma devolução, e não pode ser devolvido",
 	"an account cannot cover its part of %s":                               "saldo insuficiente para devolver %s",
+	"the account cannot cover %s beside the money that is blocked":         "a conta não cobre %s além do valor bloqueado",
 	"account %s is closed":                                                 "a conta %s está encerrada",
 	"account %s is blocked":                                                "a conta %s está bloqueada",
 	"account %s may not send":                                              "a conta %s não pode enviar",

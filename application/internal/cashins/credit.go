@@ -5,11 +5,10 @@ import (
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
-	"devolve/domain/med"
-	"devolve/domain/operation"
-	"devolve/ports"
+	"devolve/domain/ledger"
 )
 
 // planCredit decides who gets what of a settled Pix. One with no fresh approval, such as any intra-PSP one, is checked first.
@@ -45,7 +44,7 @@ func (s *Service) splitCredit(u *engine.UnitOfWork, c *cashin.CashIn, recipient 
 		return err
 	}
 	c.Plan(recipient, fee.Fee)
-	blocks, err := engine.LoadMatching[*med.Block](u, ports.Query{Kinds: []operation.Kind{operation.Block}, Account: recipient.Account, Active: true})
+	blocks, err := restraints.Blocks(u, recipient.Account)
 	for _, block := range blocks {
 		block.Expect(c)
 	}
@@ -53,6 +52,9 @@ func (s *Service) splitCredit(u *engine.UnitOfWork, c *cashin.CashIn, recipient 
 }
 
 func (s *Service) checkMayReceive(ctx context.Context, c *cashin.CashIn) error {
+	if !ledger.CheckIsStale(c.Head().CreatedAt, s.engine.Now()) {
+		return nil
+	}
 	account, err := s.Directory.Account(ctx, c.State().Recipient.Account)
 	if err != nil {
 		return refuse.IfNotFound(err, fault.New(fault.RecipientInvalid, "the ledger no longer has the account"))

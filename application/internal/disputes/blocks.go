@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"devolve/application/internal/engine"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -61,7 +62,21 @@ func dropClaim(u *engine.UnitOfWork, c med.Case) error {
 
 func (s *Service) topUpBlock(ctx context.Context, block *med.Block) (engine.Result[*med.Block], error) {
 	customer, err := s.Directory.AccountByAlias(ctx, block.State().Customer)
-	return engine.Apply(func(b *med.Block, now time.Time) { b.Swept(customer.Available, s.SweepInterval, now) }), err
+	wait := s.SweepInterval
+	if customer.Available == 0 {
+		wait = s.sweeps.wait(s.engine.Now())
+	}
+	return engine.Apply(func(b *med.Block, now time.Time) { b.Swept(customer.Available, wait, now) }), err
+}
+
+func sweepIsRoutine(b *med.Block) bool { return !b.State().SweepAt.IsZero() }
+
+// passOnRelease has the account's other blocks take what one has given back.
+func passOnRelease(u *engine.UnitOfWork, block *med.Block, event operation.Event) error {
+	if event != med.BlockChanged || block.State().Released == 0 {
+		return nil
+	}
+	return restraints.WakeBlocks(u, block.State().Account)
 }
 
 func planRelease(context.Context, *med.Block) (engine.Result[*med.Block], error) {

@@ -31,18 +31,19 @@ type Config struct {
 type Service struct {
 	Config
 	engine *engine.Engine
+	sweeps pace
 }
 
 var errNoCase = fault.New(fault.CaseNotFound, "no such case")
 
 // New registers the steps of cases and blocks, and their reactions to each other and to the money.
 func New(e *engine.Engine, config Config) *Service {
-	s := &Service{config, e}
+	s := &Service{Config: config, engine: e, sweeps: pace{interval: config.SweepInterval}}
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellInfraction)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireInfraction)
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRequest)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, s.expireRequest)
-	engine.OnStep(e, med.Sweep, engine.WaitsOnLedger, s.topUpBlock)
+	engine.OnStep(e, med.Sweep, inRounds(sweepIsRoutine, engine.WaitsOnLedger), s.topUpBlock)
 	engine.OnStep(e, med.GiveBack, engine.WaitsOnLedger, planRelease)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireBlock)
 	posting.Register[*med.Block](e, s.Ledger, nil) // Money is blocked and released whatever the account's standing.
@@ -50,6 +51,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnEvent(e, s.afterInfraction)
 	engine.OnEvent(e, afterRequest)
 	engine.OnEvent(e, showBlockedShares)
+	engine.OnEvent(e, passOnRelease)
 	engine.OnEvent(e, afterPayout)
 	engine.OnEvent(e, s.afterCashIn)
 	return s

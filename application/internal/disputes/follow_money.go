@@ -6,6 +6,7 @@ import (
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/payouts"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/med"
@@ -72,11 +73,19 @@ func SpendEarmark(u *engine.UnitOfWork, paid payout.Sourced) error {
 func (s *Service) afterCashIn(u *engine.UnitOfWork, c *cashin.CashIn, event operation.Event) error {
 	switch state := c.State(); event {
 	case cashin.Credited:
-		return errors.Join(settleFeeds(u, state, true), linkReturn(u, state), s.claimOnceCredited(u, state))
+		return errors.Join(settleFeeds(u, state, true), linkReturn(u, state), s.claimOnceCredited(u, state), wakeBlocks(u, c))
 	case cashin.PlanUndone:
 		return settleFeeds(u, state, false)
 	}
 	return nil
+}
+
+// wakeBlocks is for a credit that was planned before a block fell short.
+func wakeBlocks(u *engine.UnitOfWork, credited *cashin.CashIn) error {
+	if credited.Spendable() == 0 {
+		return nil
+	}
+	return restraints.WakeBlocks(u, credited.State().Recipient.Account)
 }
 
 // settleFeeds tells the blocks that expected part of a credit whether it was made.

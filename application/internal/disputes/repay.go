@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"devolve/application/internal/engine"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
@@ -38,6 +39,11 @@ func (s *Service) readFunds(ctx context.Context, request med.RequestState) (f re
 	if f.Customer, err = s.Directory.Account(ctx, state.Recipient.Account); errors.Is(err, ports.ErrNotFound) {
 		f.Customer.Closed, err = true, nil
 	}
+	if err != nil {
+		return f, err
+	}
+	blocks, err := restraints.BlockStates(s.engine.Read(ctx), state.Recipient.Account)
+	f.Customer.Available = max(0, f.Customer.Available-blocks.Lack(state.ID))
 	if fee := state.FeeLeft(); err == nil && fee.Amount > 0 {
 		account, err := s.Directory.AccountByAlias(ctx, fee.Alias)
 		if f.Fee = account.Available; !errors.Is(err, ports.ErrNotFound) {

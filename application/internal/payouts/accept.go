@@ -19,19 +19,22 @@ type payerOf[State any] interface {
 // accept saves the payout that create makes, and places its hold while the client waits, so that a lack of funds is an error.
 // checkErr is how the checks of its accounts went: if the ledger could not be asked, a worker does it all.
 func accept[State any, P payerOf[State]](
-	ctx context.Context, e *engine.Engine, key *engine.IdempotencyKey[State], checkErr error,
+	ctx context.Context, s *Service, key *engine.IdempotencyKey[State], checkErr error,
 	create func(*engine.UnitOfWork) (P, error), loaded ...operation.Operation,
 ) (answer State, err error) {
 	if checkErr != nil && !errors.Is(checkErr, ports.ErrUnavailable) {
 		return answer, checkErr
 	}
 	var op P
-	err = e.Transact(ctx, func(u *engine.UnitOfWork) error {
+	err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
 		if op, err = create(u); err != nil {
 			return err
 		}
 		u.Add(op)
 		if checkErr == nil {
+			if err := s.checkBlocks(ctx, op); err != nil {
+				return err
+			}
 			op.Outgoing().Await()
 			u.Claim(op)
 		}
@@ -41,7 +44,7 @@ func accept[State any, P payerOf[State]](
 	if err != nil || !op.Outgoing().Progress().Vetted {
 		return answer, err
 	}
-	return placeHold(ctx, e, key, op)
+	return placeHold(ctx, s.engine, key, op)
 }
 
 // placeHold makes the debit instead, if the payout is intra-PSP.

@@ -16,8 +16,8 @@ import (
 
 // vet makes the checks that the request could not.
 func (s *Service) vet(ctx context.Context, op Payer) (engine.Result[Payer], error) {
-	err := s.checkAccounts(ctx, op)
-	if err != nil && fault.From(err) == nil {
+	err := s.checkAll(ctx, op)
+	if err != nil && !fault.IsFinal(err) {
 		return nil, err
 	}
 	return engine.Apply(func(op Payer, now time.Time) { op.Outgoing().Checked(fault.From(err), now) }), nil
@@ -28,12 +28,24 @@ type postingPayer interface {
 	operation.Poster
 }
 
-// checkLateDebit lets a debit be put back whatever the account's standing.
-func (s *Service) checkLateDebit(ctx context.Context, op postingPayer) error {
-	if op.Outgoing().Progress().Revert.Key != "" {
+// checkDebit repeats the checks that may no longer hold. A debit is put back whatever the account's standing.
+func (s *Service) checkDebit(ctx context.Context, op postingPayer) error {
+	switch state := op.Outgoing().Progress(); {
+	case state.Revert.Key != "":
+		return nil
+	case ledger.CheckIsStale(state.CreatedAt, s.engine.Now()):
+		return s.checkAll(ctx, op)
+	case state.Tentative: // Its request has only just made them.
 		return nil
 	}
-	return s.checkAccounts(ctx, op)
+	return s.checkBlocks(ctx, op)
+}
+
+func (s *Service) checkAll(ctx context.Context, op Payer) error {
+	if err := s.checkAccounts(ctx, op); err != nil {
+		return err
+	}
+	return s.checkBlocks(ctx, op)
 }
 
 func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
@@ -77,9 +89,11 @@ func (s *Service) checkRefundAccounts(ctx context.Context, original cashin.State
 	return nil
 }
 
+var errAccountGone = fault.New(fault.AccountCannotSend, "the ledger no longer has the account")
+
 func maySend(account ledger.Account, err error) error {
 	if err != nil {
-		return refuse.IfNotFound(err, fault.New(fault.AccountCannotSend, "the ledger no longer has the account"))
+		return refuse.IfNotFound(err, errAccountGone)
 	}
 	return account.CheckSend()
 }

@@ -52,7 +52,7 @@ type Repayer interface {
 func New(e *engine.Engine, config Config) *Service {
 	s := &Service{config, e}
 	engine.OnStep(e, payout.Vet, engine.WaitsOnLedger, s.vet)
-	posting.Register(e, s.Ledger, s.checkLateDebit)
+	posting.Register(e, s.Ledger, s.checkDebit)
 	engine.OnStep(e, payout.Send, engine.WaitsOnProvider, s.send)
 	engine.OnStep(e, payout.Poll, engine.WaitsOnProvider, s.poll)
 	engine.OnStep(e, payout.CloseHold, engine.WaitsOnLedger, s.closeHold)
@@ -62,6 +62,7 @@ func New(e *engine.Engine, config Config) *Service {
 
 	engine.OnEvent(e, recountRefunded)
 	engine.OnEvent(e, afterCashout)
+	engine.OnEvent(e, wakeBlocks)
 	engine.OnEvent(e, carryIntraPSP)
 	engine.OnEvent(e, settleIntraPSP)
 	return s

@@ -31,7 +31,7 @@ func (s *Service) ProcessCashout(
 			return none, err
 		}
 		checkErr := maySend(s.Directory.Account(ctx, initiation.State().Account))
-		return accept(ctx, s.engine, key, checkErr, func(u *engine.UnitOfWork) (*cashout.Cashout, error) {
+		return accept(ctx, s, key, checkErr, func(u *engine.UnitOfWork) (*cashout.Cashout, error) {
 			initiation, err := engine.Load[*cashout.Initiation](u, order.Initiation)
 			if err != nil {
 				return nil, err

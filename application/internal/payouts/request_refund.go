@@ -38,7 +38,7 @@ func (s *Service) RequestRefund(
 		}
 		received := original.State()
 		checkErr := s.checkRefundAccounts(ctx, received, order.Reason, order.Payers(received), order.Operations)
-		return accept(ctx, s.engine, key, checkErr, func(u *engine.UnitOfWork) (*refund.Refund, error) {
+		return accept(ctx, s, key, checkErr, func(u *engine.UnitOfWork) (*refund.Refund, error) {
 			return s.NewRefund(u, received.ID, order.Request)
 		}, original)
 	})

@@ -16,10 +16,10 @@ import (
 // AccountCheck refuses a movement whose accounts may no longer take part in it.
 type AccountCheck[T operation.Poster] func(ctx context.Context, op T) error
 
-// Register has the engine post a T's movements. check runs before a late one, and is nil where the accounts' standing does not matter.
+// Register has the engine post a T's movements. check runs before one that cannot have been made yet, and is nil where the accounts' standing does not matter.
 func Register[T operation.Poster](e *engine.Engine, l ports.Ledger, check AccountCheck[T]) {
 	engine.OnStep(e, operation.Post, engine.WaitsOnLedger, func(ctx context.Context, op T) (engine.Result[T], error) {
-		result := post(ctx, l, op, check, e.Now())
+		result := post(ctx, l, op, check)
 		return engine.Apply(func(op T, now time.Time) { op.Posted(result, now) }), nil
 	})
 }
@@ -27,7 +27,7 @@ func Register[T operation.Poster](e *engine.Engine, l ports.Ledger, check Accoun
 type result = call.Result[ledger.Transaction]
 
 // post searches before it resends, because the ledger can lose the key that makes a resend harmless.
-func post[T operation.Poster](ctx context.Context, l ports.Ledger, op T, check AccountCheck[T], now time.Time) result {
+func post[T operation.Poster](ctx context.Context, l ports.Ledger, op T, check AccountCheck[T]) result {
 	movement := op.Posting()
 	if movement.Doubt.Earlier() || len(movement.Keys()) > 1 {
 		found, err := Search(ctx, l, movement)
@@ -41,8 +41,8 @@ func post[T operation.Poster](ctx context.Context, l ports.Ledger, op T, check A
 		}
 	}
 	// After an attempt that may have moved the money, only the ledger's own answer can say that it did not.
-	if check != nil && !movement.Doubt.Earlier() && ledger.CheckIsStale(op.Head().CreatedAt, now) {
-		if err := check(ctx, op); fault.From(err) != nil {
+	if check != nil && !movement.Doubt.Earlier() {
+		if err := check(ctx, op); fault.IsFinal(err) {
 			return result{Outcome: call.Refused, Code: fault.From(err).Code, Detail: err.Error()}
 		} else if err != nil {
 			return result{Outcome: call.NotSent, Detail: err.Error()}

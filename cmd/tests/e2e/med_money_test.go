@@ -3,6 +3,9 @@ package e2e
 import (
 	"testing"
 
+	"github.com/stretchr/testify/assert"
+
+	"devolve/cmd/internal/testbed"
 	"devolve/domain/operation"
 )
 
@@ -133,4 +136,53 @@ func TestTheBlockWaitsForEveryRequestOnItsReport(t *testing.T) {
 	second.move("closed", accepted)
 	w.blocks("0.00")
 	p.holds("30.00", "0.00")
+}
+
+func TestAShortBlockStopsPayoutsOfWhatItLacks(t *testing.T) {
+	t.Parallel()
+	w := startWorld(t, testbed.Options{Env: map[string]string{"MED_SWEEP_INTERVAL": "1h"}})
+	w.login()
+	c := w.customer(nil)
+	p, other := c.receive("100.00"), c.receive("30.00")
+	w.btg("hold")
+	failing := c.payOtherBank("130.00")
+	w.idle()
+	w.btg("confirm")
+	p.reported(nil)
+	payOut := func(amount string) reply {
+		return c.tryProcess(c.initiate(body{"type": "KEY", "key": w.control.ok(post, "/btg/keys", nil).Text("key")}), body{"amount": amount})
+	}
+
+	w.control.ok(post, "/accounts/"+c.id+"/deposit", body{"amount": "20.00"})
+	refused(t, payOut("0.01"), 422, "INSUFFICIENT_FUNDS")
+	refused(t, other.tryRefund("MD06", body{"amount": "20.00"}), 422, "INSUFFICIENT_FUNDS")
+	refused(t, other.tryRefund("FR01", body{"amount": "20.00"}), 422, "INSUFFICIENT_FUNDS")
+	w.blocks("20.00")
+
+	w.resolve(failing.e2e, body{"status": "ERROR"})
+	w.blocks("100.00") // With no sweep due for an hour.
+	refused(t, payOut("50.01"), 422, "INSUFFICIENT_FUNDS")
+	c.holds("50.00", "0.00")
+
+	c.spend("50.00")
+	other.reported(nil)
+	w.idle()
+	w.control.ok(post, "/accounts/"+c.id+"/deposit", body{"amount": "40.00"})
+	spend := func() reply { return payOut("10.00") }
+	assert.ElementsMatch(t, []int{201, 422, 422}, statuses(atOnce(spend, spend, spend)), "only what the blocks do not lack")
+	w.blocks("130.00")
+}
+
+func TestOneBlocksReleaseFillsAnother(t *testing.T) {
+	t.Parallel()
+	w := startWorld(t, testbed.Options{Env: map[string]string{"MED_SWEEP_INTERVAL": "1h"}})
+	w.login()
+	c := w.customer(nil)
+	cleared, fraud := c.receive("100.00"), c.receive("100.00")
+	c.spend("100.00")
+	first := cleared.reported(nil)
+	second := fraud.reported(nil)
+	first.move("closed", body{"analysis_result": "disagreed"})
+	w.api.await(second.path(), "blocked_amount", "100")
+	c.holds("0.00", "0.00")
 }
