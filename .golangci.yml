@@ -96,7 +96,7 @@ linters:
         backoffice:
           list-mode: strict
           files: ["**/application/internal/backoffice/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/payouts, devolve/application/internal/disputes, devolve/application/internal/books, devolve/application/internal/webhooks]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/restraints, devolve/application/internal/payouts, devolve/application/internal/disputes, devolve/application/internal/books, devolve/application/internal/webhooks]
         # An adapter may use the shared helpers, and no other adapter.
         adapters:
           list-mode: lax

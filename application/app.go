@@ -57,6 +57,10 @@ type Policy struct {
 	Deadlines     med.Deadlines
 	BlockAlias    ledger.Alias
 	SweepInterval time.Duration
+	// Institution pays later hops in its own name. Without it they are left to a person.
+	Institution pix.Party
+	// PayAtOnce pays a fraud request as soon as its report is agreed, and not shortly before it is due.
+	PayAtOnce bool
 
 	// StepTimeout bounds all the remote calls of one step together.
 	StepTimeout time.Duration
@@ -100,6 +104,7 @@ func New(p Ports, policy Policy) *App {
 	disputing := disputes.New(e, disputes.Config{
 		Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, Payouts: paying,
 		ISPB: policy.ISPB, Deadlines: policy.Deadlines, BlockAlias: policy.BlockAlias, SweepInterval: policy.SweepInterval,
+		Institution: policy.Institution, PayAtOnce: policy.PayAtOnce,
 	})
 	hearing := inbox.New(e, inbox.Config{Store: p.Store, CashIns: receiving, Disputes: disputing, ISPB: policy.ISPB})
 	reconciling := books.New(e, books.Config{Store: p.Store, Ledger: p.Ledger, Provider: p.Provider})

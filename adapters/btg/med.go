@@ -98,7 +98,11 @@ func readNotice(kind operation.Kind, envelope message) (n med.Notice, err error)
 		Kind: kind, ProviderID: med.ProviderID(c.ID), Status: lower[operation.Status](envelope.Status),
 		Ended: envelope.Status == statusCompleted, Details: string(c.Details), OpenedAt: readTime(c.CreatedAt),
 		Situation: cmp.Or(lower[med.Situation](c.SituationType), "other"),
-		Type:      lower[med.RequestType](c.RefundReason), Report: med.ProviderID(c.InfractionReportID), Traced: c.RefundAccount != nil,
+		Type:      lower[med.RequestType](c.RefundReason), Report: med.ProviderID(c.InfractionReportID),
+		Recovery: med.ProviderID(c.RecoveryID), Depth: max(0, c.Depth), Contesting: pix.ISPB(c.Contesting), Contested: pix.ISPB(c.Contested),
+	}
+	if n.Traced = c.RefundAccount != nil; n.Traced {
+		n.RefundAccount = c.RefundAccount.read()
 	}
 	if n.EndToEnd, err = pix.ParseEndToEndID(c.TransactionID); err != nil {
 		return n, fmt.Errorf("its transactionId %w", err)

@@ -15,7 +15,7 @@ import (
 func writeMessage(p pix.Payment) message {
 	m := message{
 		ClientRequestID: string(p.ID), EndToEndID: string(p.ID), Amount: writeAmount(p.Amount),
-		InitiationType: text(p.Initiation), TxID: text(p.TxID), Remittance: text(p.Description),
+		Purpose: text(p.Purpose), InitiationType: text(p.Initiation), TxID: text(p.TxID), Remittance: text(p.Description),
 		DebitParty: writeParty(p.Payer), CreditParty: writeParty(p.Payee),
 	}
 	m.CreditParty.Key = text(p.Key)
@@ -83,6 +83,9 @@ func (m message) record() (record pix.Record, err error) {
 		Reason: pix.Reason(m.ReturnReason), Payer: m.DebitParty.read(), Payee: m.CreditParty.read(),
 		Initiation: pix.Initiation(m.InitiationType), Key: readKey(m.CreditParty.Key), Description: string(m.Remittance),
 		Cash: pix.Cash{Kind: pix.CashKind(m.Cash.Type), Agent: string(m.Cash.AgentType), Facilitator: pix.ISPB(m.Cash.FacilitatorISPB)},
+	}
+	if pix.Purpose(m.Purpose) == pix.LaterHopPayment { // No other purpose changes what we do.
+		p.Purpose = pix.LaterHopPayment
 	}
 	p.TxID, _ = pix.ParseTxID(string(m.TxID)) // Anything else, such as ***, means that there is none.
 	if p.ID, err = pix.ParseEndToEndID(cmp.Or(m.ReturnIdentification, m.EndToEndID)); err != nil {

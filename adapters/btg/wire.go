@@ -42,6 +42,7 @@ type message struct {
 	OriginalEndToEndID   string      `json:"originalEndToEndId,omitzero"`
 	Amount               json.Number `json:"amount,omitzero"`
 	ReturnReason         text        `json:"returnReason,omitzero"`
+	Purpose              text        `json:"purpose,omitzero"`
 	InitiationType       text        `json:"initiationType,omitzero"`
 	TxID                 text        `json:"transactionIdentification,omitzero"`
 	Remittance           text        `json:"remittanceInformation,omitzero"`
@@ -94,6 +95,10 @@ type medCase struct {
 	Amount              json.Number `json:"amount,omitzero"`
 	Details             text        `json:"details,omitzero"`
 	CreatedAt           time.Time   `json:"createdAt,omitzero"`
+	RecoveryID          text        `json:"fundsRecoveryId,omitzero"`
+	Depth               int         `json:"transactionDepth,omitzero"`
+	Contesting          text        `json:"reporterParticipant,omitzero"`
+	Contested           text        `json:"counterpartyParticipant,omitzero"`
 	SituationType       text        `json:"situationType,omitzero"`
 	Contact             *Contact    `json:"contactInformation,omitempty"`
 	RefundReason        text        `json:"refundReason,omitzero"`

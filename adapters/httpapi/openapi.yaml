@@ -1122,6 +1122,10 @@ components:
         metadata: { $ref: "#/components/schemas/Metadata" }
         key: { $ref: "#/components/schemas/TextOrNull" }
         txid: { $ref: "#/components/schemas/TextOrNull" }
+        purpose:
+          type: string
+          nullable: true
+          description: IPRT on a MED payment from a later hop to a fraud's victim. The paying customer's transfer then has an empty destination.
         source: { $ref: "#/components/schemas/Party" }
         destination: { $ref: "#/components/schemas/Party" }
         settledAt: { $ref: "#/components/schemas/TimeOrNull" }

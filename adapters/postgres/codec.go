@@ -29,29 +29,47 @@ const clientFormat, feeFormat, keyFormat, endpointFormat = 1, 1, 1, 2
 // codec gives one kind of aggregate's state, which is stored as JSON, and rebuilds it from that.
 type codec struct {
 	format int
-	state  func(operation.Operation) any
-	decode func([]byte) (operation.Operation, error)
+	// fitsFirst, if set, picks out the states that use nothing beyond format 1. It must never turn true later.
+	fitsFirst func(operation.Operation) bool
+	state     func(operation.Operation) any
+	decode    func([]byte) (operation.Operation, error)
 }
 
 var codecs = map[operation.Kind]codec{
-	operation.CashIn:         codecOf(1, cashin.Restore),
-	operation.Cashout:        codecOf(1, cashout.Restore),
-	operation.Initiation:     codecOf(1, cashout.RestoreInitiation),
-	operation.Refund:         codecOf(1, refund.Restore),
+	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" }),
+	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" }),
+	operation.Initiation:     firstUnless(cashout.RestoreInitiation, func(s cashout.InitiationState) bool { return s.Payment.Purpose != "" }),
+	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Payment.Purpose != "" }),
+	operation.Report:         firstUnless(report.Restore, func(s report.State) bool { return s.Payment.Purpose != "" }),
 	operation.Collection:     codecOf(1, collection.Restore),
-	operation.Report:         codecOf(1, report.Restore),
-	operation.Infraction:     codecOf(1, med.RestoreInfraction),
+	operation.Infraction:     codecOf(2, med.RestoreInfraction),
 	operation.RefundRequest:  codecOf(2, med.RestoreRequest),
-	operation.Block:          codecOf(1, med.RestoreBlock),
+	operation.Block:          codecOf(2, med.RestoreBlock),
 	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
 	operation.StrayEvent:     codecOf(1, stray.Restore),
 	operation.Reconciliation: codecOf(1, reconcile.RestoreRun),
 }
 
-func codecOf[State any, Aggregate interface {
+type aggregate[State any] interface {
 	operation.Operation
 	State() State
-}](format int, restore func(State) Aggregate) codec {
+}
+
+// firstUnless is for a kind that only MED gives anything of format 2. Its other rows stay open to a binary of format 1.
+func firstUnless[State any, A aggregate[State]](restore func(State) A, usesSecond func(State) bool) codec {
+	c := codecOf(2, restore)
+	c.fitsFirst = func(op operation.Operation) bool { return !usesSecond(op.(A).State()) }
+	return c
+}
+
+func (c codec) formatOf(op operation.Operation) int {
+	if c.fitsFirst != nil && c.fitsFirst(op) {
+		return 1
+	}
+	return c.format
+}
+
+func codecOf[State any, Aggregate aggregate[State]](format int, restore func(State) Aggregate) codec {
 	return codec{
 		format: format,
 		state:  func(op operation.Operation) any { return op.(Aggregate).State() },

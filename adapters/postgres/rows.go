@@ -53,7 +53,7 @@ func (s *rowSet) addOperation(op operation.Operation, change ports.Change) {
 		ID: head.ID, Kind: head.Kind, Version: head.Version + 1, CreatedAt: head.CreatedAt, UpdatedAt: head.UpdatedAt,
 		Account: summary.Account, Parent: summary.Parent, EndToEnd: summary.EndToEnd, ExternalID: summary.ExternalID, Reference: summary.Reference,
 		Status: summary.Status, Listed: summary.Listed, Centavos: int64(summary.Amount), ReceivedAt: summary.ReceivedAt,
-		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op), Format: codecs[head.Kind].format,
+		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op), Format: codecs[head.Kind].formatOf(op),
 	}
 	if len(head.Flags) > 0 {
 		row.Attention = head.Flags[0].Reason

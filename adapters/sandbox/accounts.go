@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -62,6 +63,13 @@ func (w *World) OpenAccount(ctx context.Context, balance, fee pix.Amount) (a Acc
 	a.PixKey, a.ClientID, a.ClientSecret = key.Value.Key, string(client.ID), secret
 	w.accounts.Store(string(a.ID), a)
 	return a, err
+}
+
+func (w *World) account(id string) (Account, error) {
+	if found, ok := w.accounts.Load(strings.ToLower(id)); ok {
+		return found.(Account), nil
+	}
+	return Account{}, midazsim.ErrNoAccount
 }
 
 func reais(amount pix.Amount) decimal.Decimal { return decimal.New(int64(amount), -2) }

@@ -16,27 +16,56 @@ import (
 )
 
 func (w *World) reportInfraction(r *http.Request, in struct {
-	EndToEndID string
-	Amount     pix.Amount
+	EndToEndID, SameRecoveryAs string
+	Amount                     pix.Amount
+	Depth                      *int
 },
 ) (any, error) {
-	return w.contest(r.Context(), btgsim.Contest{EndToEndID: in.EndToEndID, Amount: in.Amount})
+	contest := btgsim.Contest{EndToEndID: in.EndToEndID, Amount: in.Amount, Depth: *cmp.Or(in.Depth, new(1))}
+	if contest.Depth < 1 {
+		return nil, fault.Invalid("must be at least 1").On("depth")
+	}
+	return w.contest(r.Context(), contest, in.SameRecoveryAs)
 }
 
 func (w *World) requestRefund(r *http.Request, in struct {
-	EndToEndID, Type string
-	Amount           pix.Amount
-	Traced           bool
+	EndToEndID, Type, SameRecoveryAs, VictimAccountID string
+	Amount                                            pix.Amount
+	Traced                                            bool
 },
 ) (any, error) {
 	if err := oneOf("type", strings.ToLower(in.Type), "fraud", "operational_flaw"); err != nil {
 		return nil, err
 	}
-	return w.contest(r.Context(), btgsim.Contest{EndToEndID: in.EndToEndID, Amount: in.Amount, Reason: strings.ToUpper(in.Type), Traced: in.Traced})
+	contest := btgsim.Contest{EndToEndID: in.EndToEndID, Amount: in.Amount, Reason: strings.ToUpper(in.Type), Traced: in.Traced}
+	if in.VictimAccountID != "" {
+		victim, err := w.account(in.VictimAccountID)
+		if err != nil {
+			return nil, err
+		}
+		contest.Victim = victim.Party()
+	}
+	return w.contest(r.Context(), contest, in.SameRecoveryAs)
 }
 
-func (w *World) contest(ctx context.Context, contest btgsim.Contest) (any, error) {
-	id, event, err := w.BTG.Contest(contest)
+// nameAtBTG gives BTG's id of the case or recovery that has that key of ours, and anything else as it is.
+func (w *World) nameAtBTG(ctx context.Context, key string) string {
+	id, err := operation.ParseID(key)
+	if err != nil {
+		return key
+	}
+	found, _ := w.app.Load().Search(ctx, ports.Query{Identifier: string(id)}) // BTG then says that it has no such case.
+	for _, op := range found {
+		if op.Head().ID == id {
+			return op.Summary().ExternalID
+		}
+	}
+	return string(id)
+}
+
+func (w *World) contest(ctx context.Context, contest btgsim.Contest, sibling string) (any, error) {
+	contest.Sibling = w.nameAtBTG(ctx, sibling)
+	_, event, err := w.BTG.Contest(contest)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +73,6 @@ func (w *World) contest(ctx context.Context, contest btgsim.Contest) (any, error
 	if err != nil {
 		return nil, err
 	}
-	w.cases.Store(reply.ID, id)
 	await(ctx, time.Second, func() bool { return w.blockIsSettled(ctx, pix.EndToEndID(contest.EndToEndID)) })
 	return map[string]string{"key": reply.ID}, nil
 }
@@ -64,10 +92,8 @@ func (w *World) answerCase(r *http.Request, in struct {
 	Amount      pix.Amount
 },
 ) (any, error) {
-	ctx, id := r.Context(), strings.ToLower(in.Key)
-	if theirs, incoming := w.cases.Load(id); incoming {
-		id = theirs.(string)
-	}
+	ctx := r.Context()
+	id := w.nameAtBTG(ctx, in.Key)
 	var c btgsim.Case
 	var err error
 	await(ctx, 5*time.Second, func() bool { // The service tells BTG of its case in the background.

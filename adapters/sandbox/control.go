@@ -36,9 +36,7 @@ func (w *World) controlAPI() http.Handler {
 	mux.Handle("POST /btg/keys", control(w.newForeignKey))
 	mux.Handle("POST /btg/refunds", control(w.refundOurCashout))
 	mux.Handle("PUT /btg/behaviour", control(w.setBTGBehaviour))
-	mux.Handle("GET /btg/messages", control(func(r *http.Request, _ noInput) (any, error) {
-		return items[btgsim.Message]{w.BTG.Messages(r.FormValue("endToEndId"))}, nil
-	}))
+	mux.Handle("GET /btg/messages", control(w.listMessages))
 	mux.Handle("POST /btg/messages/{id}/resolve", control(w.resolveMessage))
 	mux.Handle("PUT /midaz/behaviour", control(w.setMidazBehaviour))
 	mux.Handle("POST /med/infraction-reports", control(w.reportInfraction))

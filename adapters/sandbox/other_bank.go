@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"devolve/adapters/sandbox/btgsim"
-	"devolve/adapters/sandbox/midazsim"
 	"devolve/application"
 	"devolve/domain/access"
 	"devolve/domain/fault"
@@ -63,11 +63,10 @@ func (w *World) payIn(r *http.Request, in struct {
 	Deliveries                 int
 },
 ) (any, error) {
-	found, ok := w.accounts.Load(strings.ToLower(in.AccountID))
-	if !ok {
-		return nil, midazsim.ErrNoAccount
+	account, err := w.account(in.AccountID)
+	if err != nil {
+		return nil, err
 	}
-	account := found.(Account)
 	payment := btgsim.Incoming{Amount: in.Amount, SettledAt: in.SettledAt, Payee: account.Party(), Key: account.PixKey, TxID: in.TxID}
 	switch {
 	case in.Withdrawal > 0 && (in.Withdrawal != in.Amount || in.Change > 0):
@@ -130,4 +129,11 @@ func (w *World) resolveMessage(r *http.Request, in struct {
 		_, err = w.BTG.Deliver(r.Context(), event, in.Deliveries)
 	}
 	return map[string]string{"status": strings.ToUpper(in.Status)}, err
+}
+
+func (w *World) listMessages(r *http.Request, _ noInput) (any, error) {
+	purpose := strings.ToUpper(r.FormValue("purpose"))
+	return items[btgsim.Message]{slices.DeleteFunc(w.BTG.Messages(r.FormValue("endToEndId")), func(m btgsim.Message) bool {
+		return purpose != "" && m.Purpose != purpose
+	})}, nil
 }

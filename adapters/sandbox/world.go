@@ -51,8 +51,6 @@ type World struct {
 	// app enrols accounts and watches operations. It shares the service's database, not its process.
 	app      atomic.Pointer[application.App]
 	accounts sync.Map
-	// cases has BTG's id of each incoming case, by our key.
-	cases sync.Map
 }
 
 // Start brings up the simulators for a service at apiURL. outbox, if not nil, takes BTG's webhooks instead.
@@ -86,6 +84,7 @@ func (w *World) Env() map[string]string {
 	env := map[string]string{
 		"PIX_ISPB": string(ISPB), "MED_BLOCK_ALIAS": BlockAlias, "MED_SWEEP_INTERVAL": "2s",
 		"MED_CONTACT_EMAIL": "med@devolve.example", "MED_CONTACT_PHONE": "+551100000000",
+		"PIX_INSTITUTION_NAME": "Banco Sandbox S.A.", "PIX_INSTITUTION_DOCUMENT": "12345678000195", "MED_PAYER_BRANCH": "0001", "MED_PAYER_ACCOUNT": "1",
 		"MIDAZ_ONBOARDING_URL": midaz, "MIDAZ_TRANSACTION_URL": midaz, "PLUGIN_CRM_BASE_URL": midaz, "PLUGIN_AUTH_ADDRESS": midaz,
 		"MIDAZ_ORGANIZATION_ID": w.Book.Organization, "MIDAZ_LEDGER_ID": w.Book.ID, "MIDAZ_CLIENT_ID": "sandbox",
 		"BTG_BASE_URL": w.BTGServer.URL(), "BTG_CLIENT_ID": "sandbox",

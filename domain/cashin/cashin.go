@@ -154,6 +154,11 @@ func (s State) NeedsCheck(now time.Time) bool {
 	return s.Recipient.Account == "" || s.Refusal != "" || ledger.CheckIsStale(s.CreatedAt, now)
 }
 
+// ForgetPayer is for a victim's return of a later-hop payment. Our customer must not learn who the victim is.
+func (c *CashIn) ForgetPayer() {
+	c.s.Payment.Payer, c.s.Payment.Description = pix.Party{ISPB: c.s.Payment.Payer.ISPB}, ""
+}
+
 // Approve accepts the Pix for that recipient.
 func (c *CashIn) Approve(recipient Recipient, now time.Time) {
 	c.s.Status, c.s.Recipient = Approved, recipient

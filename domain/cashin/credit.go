@@ -11,12 +11,12 @@ import (
 	"devolve/domain/pix"
 )
 
-// Plan fixes who gets what. A refund pays no fee.
+// Plan fixes who gets what. Money that is given back pays no fee.
 func (c *CashIn) Plan(recipient Recipient, fee Fee) {
 	s := &c.s
 	s.Recipient, s.Feeds = recipient, nil
 	s.Legs = ledger.One(recipient.Alias, s.Payment.Amount)
-	if !s.Payment.IsReturn() {
+	if !s.Payment.GivesBack() {
 		s.Legs = s.Legs.Shift(recipient.Alias, fee.Alias, fee.On(s.Payment.Amount))
 	}
 	s.Credit = ledger.Movement{Key: cmp.Or(s.Credit.Key, ledger.Key(s.ID)), From: ledger.One(ledger.External, s.Payment.Amount), To: s.Legs}

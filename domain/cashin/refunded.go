@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
@@ -72,6 +73,14 @@ func (c *CashIn) count(reason pix.Reason, payers ledger.Legs, sign pix.Amount, n
 func (c *CashIn) Freeze(by operation.ID, now time.Time) {
 	c.s.FrozenBy = append(slices.Clip(c.s.FrozenBy), by)
 	c.s.Record(now, "refunds stopped", "BTG confirmed failed refund "+string(by))
+}
+
+// CheckNotFrozen refuses a refund while one that the provider paid after its failure has not been booked.
+func (s State) CheckNotFrozen() error {
+	if len(s.FrozenBy) > 0 {
+		return fault.New(fault.NotRefundable, "refunds of this Pix are stopped until an operator resolves refund %s", s.FrozenBy[0])
+	}
+	return nil
 }
 
 // Thaw undoes that refund's Freeze.

@@ -16,6 +16,8 @@ type Terms struct {
 	Initiation operation.ID `json:"initiation"`
 	// Returns holds the amount of each cash-in that refunds this cashout.
 	Returns map[operation.ID]pix.Amount `json:"returns,omitempty"`
+	// Repays is set on a payment that MED makes, and not the customer.
+	Repays payout.Source `json:"repays,omitzero"`
 }
 
 // State is all that is stored of a cashout.
@@ -57,6 +59,7 @@ func (c *Cashout) State() State { return State{c.Progress(), c.terms} }
 // Summary implements operation.Operation.
 func (c *Cashout) Summary() operation.Summary {
 	summary := c.Payout.Summary()
+	summary.Parent = c.terms.Repays.CashIn
 	if summary.Status == payout.Refused { // Its end-to-end id goes to the initiation's next use.
 		summary.ExternalID = ""
 	}

@@ -21,8 +21,8 @@ func (r *Request) CheckAnswer() error {
 	return r.s.checkClose()
 }
 
-// CheckRejection says whether the request may be rejected for that reason.
-func (r *Request) CheckRejection(reason RejectReason) error {
+// Reject closes the request with no further refund. Those that it has counted still decide its result.
+func (r *Request) Reject(reason RejectReason, details string, now time.Time) error {
 	switch err := r.CheckAnswer(); {
 	case err != nil:
 		return err
@@ -31,23 +31,15 @@ func (r *Request) CheckRejection(reason RejectReason) error {
 	case reason == InvalidRequest && r.s.Type != OperationalFlaw:
 		return fault.Invalid("can be invalid_request only for an operational flaw").On("reject_reason")
 	}
+	r.Accept(Acceptance{Rejects: true, Otherwise: reason, Details: details}, now)
 	return nil
-}
-
-// Reject closes the request with no further refund. Those that it has counted still decide its result.
-func (r *Request) Reject(reason RejectReason, details string, now time.Time) error {
-	err := r.CheckRejection(reason)
-	if err == nil {
-		r.Accept(Acceptance{Rejects: true, Otherwise: reason, Details: details}, now)
-	}
-	return err
 }
 
 // Target is the amount that an operator's acceptance stands for. stated is zero when none was given.
 func (r *Request) Target(result Result, stated pix.Amount) (pix.Amount, error) {
 	switch asked := r.s.Amount; {
-	case r.s.Traced:
-		return 0, fault.New(fault.IllegalMove, "a request that names a RefundAccount cannot be paid by a refund")
+	case r.s.Traced && !r.s.RefundAccount.IsComplete():
+		return 0, fault.New(fault.IllegalMove, "this later hop may have been paid by hand, or names no account, so Devolve does not pay it")
 	case result == TotallyAccepted && stated != 0 && stated != asked:
 		return 0, fault.Invalid("must be the requested %s when totally accepted", asked).On("refunded_amount")
 	case result == TotallyAccepted:

@@ -31,6 +31,8 @@ type Claim struct {
 	Case      operation.ID `json:"case"`
 	Amount    pix.Amount   `json:"amount"`
 	ExpiresAt time.Time    `json:"expiresAt"`
+	// LaterHop says that the victim is not this Pix's payer, so that no refund of it meets the claim, or takes its money.
+	LaterHop bool `json:"laterHop,omitzero"`
 }
 
 // BlockState is all that is stored of a block.
@@ -44,6 +46,8 @@ type BlockState struct {
 
 	Claims     []Claim    `json:"claims,omitempty"`
 	Unrefunded pix.Amount `json:"unrefunded"`
+	// Forwardable is how much of the Pix has not been paid on to victims. It is kept only for later hops.
+	Forwardable pix.Amount `json:"forwardable,omitzero"`
 
 	// Blocked, Refunded and Released are all that ever came in, and went out each way.
 	Blocked  pix.Amount `json:"blocked"`
@@ -73,18 +77,41 @@ func (s BlockState) Free() pix.Amount {
 	return free
 }
 
-// wanted is what should be free: all that is claimed and not being refunded, up to what is left of the Pix.
-func (s BlockState) wanted() (wanted pix.Amount) {
+// claimed adds up the claims of one sort, less the payouts that are meeting them.
+func (s BlockState) claimed(laterHop bool) (claimed pix.Amount) {
 	for _, claim := range s.Claims {
-		wanted += claim.Amount
+		if claim.LaterHop == laterHop {
+			claimed += claim.Amount
+		}
 	}
 	for _, r := range s.Reserved {
-		wanted -= r.Meets
+		if r.LaterHop == laterHop {
+			claimed -= r.Meets
+		}
 	}
+	return claimed
+}
+
+// forVictims is what should be free for the claims of later hops.
+func (s BlockState) forVictims() pix.Amount { return max(0, min(s.claimed(true), s.Forwardable)) }
+
+// wanted is what should be free: all that is claimed and not being paid, up to what is left of the Pix.
+func (s BlockState) wanted() pix.Amount {
+	forPayer := s.claimed(false)
 	for _, amount := range s.Prepaid {
-		wanted -= amount
+		forPayer -= amount
 	}
-	return max(0, min(wanted, s.Unrefunded))
+	forPayer = max(0, min(forPayer, s.Unrefunded))
+	return min(forPayer+s.forVictims(), max(s.Unrefunded, s.Forwardable))
+}
+
+// reach is how much a payout may take: a refund goes to the previous hop, and so gets none of a later hop's money.
+func (s BlockState) reach(laterHop bool) pix.Amount {
+	free := s.Free() - s.Moving.From.Of(s.Pool)
+	if laterHop {
+		return free
+	}
+	return max(0, free-s.forVictims())
 }
 
 func (s BlockState) shortfall() pix.Amount {
@@ -223,7 +250,8 @@ func (b *Block) Decide(r operation.Resolution, now time.Time) error {
 			}
 			b.Drop(claim.Case, now)
 			if r.Decision != operation.Unblocked {
-				b.Claim(Claim{claim.Case, claim.Amount, now.Add(extension)}, now)
+				claim.ExpiresAt = now.Add(extension)
+				b.Claim(claim, now)
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package med
 
 import (
+	"slices"
 	"time"
 
 	"devolve/domain/ledger"
@@ -16,25 +17,40 @@ type Reservation struct {
 	Meets pix.Amount `json:"meets"`
 	// Earmarked money was paid by the provider after we had failed its refund. It waits for an operator to book it.
 	Earmarked bool `json:"earmarked,omitzero"`
+	LaterHop  bool `json:"laterHop,omitzero"`
 }
 
-func (b *Block) reservationFor(payers ledger.Legs, reason pix.Reason) Reservation {
-	r := Reservation{FromBlock: min(payers.Of(b.s.Customer), b.s.Free()-b.s.Moving.From.Of(b.s.Pool))}
-	if reason.IsMED() {
-		r.Meets = payers.Total()
+func (b *Block) reservationFor(p payout.Sourced) Reservation {
+	r := Reservation{LaterHop: p.Payment.Purpose == pix.LaterHopPayment}
+	if r.FromBlock = min(p.Payers.Of(b.s.Customer), b.s.reach(r.LaterHop)); p.Reason().IsMED() {
+		r.Meets = p.Payers.Total()
 	}
 	return r
 }
 
-// Reserve implements refund.Block. It waits for money in motion, which neither account could pay with.
+func refundOf(id operation.ID, payers ledger.Legs, reason pix.Reason) (p payout.Sourced) {
+	p.ID, p.Payers, p.Payment.Reason = id, payers, reason
+	return p
+}
+
+// Reserve implements refund.Block.
 func (b *Block) Reserve(refund operation.ID, payers ledger.Legs, reason pix.Reason, now time.Time) (ledger.Leg, error) {
+	return b.ReserveFor(refundOf(refund, payers, reason), now)
+}
+
+// ReserveFor implements cashout.Block. It waits for money in motion, which neither account could pay with.
+func (b *Block) ReserveFor(p payout.Sourced, now time.Time) (ledger.Leg, error) {
 	if b.s.Moving.Unsettled() {
 		return ledger.Leg{}, operation.ErrBusy
 	}
-	r := b.reservationFor(payers, reason)
-	b.s.Reserved[refund] = r
-	b.s.Unrefunded = max(0, b.s.Unrefunded-payers.Total())
-	b.changed(now, "%s reserved for a refund", r.FromBlock)
+	r := b.reservationFor(p)
+	b.s.Reserved[p.ID] = r
+	left := &b.s.Unrefunded
+	if r.LaterHop {
+		left = &b.s.Forwardable
+	}
+	*left = max(0, *left-p.Payers.Total())
+	b.changed(now, "%s reserved for a payout", r.FromBlock)
 	return ledger.Leg{Alias: b.s.Pool, Amount: r.FromBlock}, nil
 }
 
@@ -48,12 +64,16 @@ func (b *Block) RefundFailed(refund operation.ID, now time.Time) {
 
 // Earmark keeps a failed refund's money from the customer, because the provider paid it after all.
 func (b *Block) Earmark(refund operation.ID, payers ledger.Legs, reason pix.Reason, now time.Time) {
-	r, stillReserved := b.s.Reserved[refund]
+	b.earmark(refundOf(refund, payers, reason), now)
+}
+
+func (b *Block) earmark(p payout.Sourced, now time.Time) {
+	r, stillReserved := b.s.Reserved[p.ID]
 	if !stillReserved {
-		r = b.reservationFor(payers, reason)
+		r = b.reservationFor(p)
 	}
 	r.Earmarked = true
-	b.s.Reserved[refund] = r
+	b.s.Reserved[p.ID] = r
 	b.changed(now, "%s kept for a refund that BTG paid after its release", r.FromBlock)
 }
 
@@ -62,7 +82,7 @@ func (b *Block) RefundPaid(refund operation.ID, reported bool, now time.Time) {
 	r := b.s.Reserved[refund]
 	delete(b.s.Reserved, refund)
 	b.s.Refunded += r.FromBlock
-	if r.Meets > 0 && !reported {
+	if r.Meets > 0 && !reported && !r.LaterHop {
 		b.s.Prepaid[refund] = r.Meets
 	}
 	b.changed(now, "%s refunded", r.FromBlock)
@@ -77,6 +97,15 @@ func (b *Block) Attribute(refund operation.ID) {
 // Follow brings the block in line with the dispute: a payout meets the claims only as far as no closed request has reported it.
 func (b *Block) Follow(d Dispute) {
 	b.Limit(d.Pix.Unrefunded())
+	for i, claim := range b.s.Claims {
+		if !claim.LaterHop && d.traces(claim.Case) {
+			b.s.Claims = slices.Clone(b.s.Claims)
+			b.s.Claims[i].LaterHop = true
+		}
+	}
+	if slices.ContainsFunc(b.s.Claims, func(c Claim) bool { return c.LaterHop }) {
+		b.s.Forwardable = d.forwardable()
+	}
 	for id := range b.s.Prepaid {
 		if b.s.Prepaid[id] = d.untold(id); b.s.Prepaid[id] == 0 {
 			b.Attribute(id)
@@ -99,7 +128,7 @@ func (b *Block) Hear(p payout.Sourced, event operation.Event, d Dispute, now tim
 	_, reserved := b.s.Reserved[p.ID]
 	switch {
 	case event == payout.PaidAnyway:
-		b.Earmark(p.ID, p.Payers, p.Payment.Reason, now)
+		b.earmark(p, now)
 	case event != payout.Balanced || !reserved:
 	case p.Verdict == payout.Paid:
 		b.Spend(p.ID, d, now)

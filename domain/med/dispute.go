@@ -22,8 +22,18 @@ type Dispute struct {
 	Payouts  []payout.Sourced
 }
 
-// counts reports whether the payout is of a sort that meets the request.
-func counts(p payout.Sourced, _ RequestState) bool { return p.Payment.Reason.IsMED() }
+// counts reports whether the payout is of a sort that meets the request. A later hop's victim gets nothing from a refund.
+func counts(p payout.Sourced, request RequestState) bool {
+	if request.Traced {
+		return !p.Refunds() && p.Answers == request.ID
+	}
+	return p.Refunds() && p.Reason().IsMED()
+}
+
+// traces reports whether a request shows that the case is about a later hop.
+func (d Dispute) traces(caseID operation.ID) bool {
+	return slices.ContainsFunc(d.Requests, func(r RequestState) bool { return r.Traced && (r.ID == caseID || r.Report == caseID) })
+}
 
 // uncounted is how much of the payout none of those requests has counted.
 func (d Dispute) uncounted(p payout.Sourced, by func(RequestState) bool) pix.Amount {
@@ -88,6 +98,9 @@ func (d Dispute) CountNamed(request *Request, named operation.ID, result Result,
 		return 0, fault.New(fault.RefundDoesNotFit, "refund %s is not a completed refund of this Pix", named)
 	}
 	p := d.Payouts[i]
+	if request.s.Traced == p.Refunds() {
+		return 0, fault.New(fault.RefundDoesNotFit, "%s did not go to this request's victim", named)
+	}
 	if result == PartiallyAccepted {
 		stated = cmp.Or(stated, p.Payment.Amount)
 	}
@@ -115,7 +128,7 @@ func (d Dispute) Answer(request *Request, answer Acceptance, funds Funds, pay Pa
 	}
 	s := &request.s
 	lacking := max(0, answer.target(*s)-s.Repaid())
-	owed := min(lacking, d.payable())
+	owed := min(lacking, d.payable(*s))
 	payers := funds.within(*s).Payers(owed, d.Pix)
 	switch {
 	case payers.Total() < lacking && d.awaitsOthers(*s):
@@ -139,7 +152,23 @@ func (d Dispute) Answer(request *Request, answer Acceptance, funds Funds, pay Pa
 }
 
 // payable is the most that may still be paid. MED does not cover the banknotes of a Pix Saque or Troco.
-func (d Dispute) payable() pix.Amount { return d.Pix.Left(pix.Fraud) }
+func (d Dispute) payable(request RequestState) pix.Amount {
+	if request.Traced {
+		return d.forwardable()
+	}
+	return d.Pix.Left(pix.Fraud)
+}
+
+// forwardable is what has not been paid on to victims. No refund lowers it.
+func (d Dispute) forwardable() pix.Amount {
+	left := d.Pix.Payment.Amount - d.Pix.Payment.Cash.Amount
+	for _, p := range d.Payouts {
+		if !p.Refunds() && (p.Verdict == "" || p.Arrived()) {
+			left -= p.Payment.Amount
+		}
+	}
+	return max(0, left)
+}
 
 // awaitsOthers reports whether a payout that the request does not count may yet give its money back.
 func (d Dispute) awaitsOthers(request RequestState) bool {

@@ -14,6 +14,18 @@ type Funds struct {
 	Fee pix.Amount
 }
 
+// FundsFor is what the request may take of the customer's balance and of its Pix's block. others are the account's other blocks.
+func FundsFor(request RequestState, customer ledger.Account, fee pix.Amount, own BlockState, others Blocks) Funds {
+	f := Funds{Blocked: own.reach(request.Traced), Customer: customer, Fee: fee}
+	f.Customer.Available = max(0, customer.Available-others.Lack(""))
+	if request.Traced { // It is paid from the block, and from what the next sweep would have put there.
+		f.Customer.Available, f.Fee = min(f.Customer.Available, own.Lack()), 0
+	} else {
+		f.Customer.Available = max(0, f.Customer.Available-Blocks{own}.Lack(own.CashIn))
+	}
+	return f
+}
+
 // within leaves out the balance once the ledger has refused a payment: one frozen centavo must not keep the block from the victim.
 // With nothing blocked there is only the balance to try, unless the account is known to be frozen.
 func (f Funds) within(request RequestState) Funds {

@@ -4,6 +4,7 @@
 package med
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -73,6 +74,22 @@ type Subject struct {
 // Contested reports whether we hold the money, and so are the ones to answer.
 func (s Subject) Contested() bool { return s.Role != Outgoing }
 
+// Hop is a case's place in its funds recovery.
+type Hop struct {
+	// Recovery is set if the recovery is ours, and RecoveryProviderID whoever's it is.
+	Recovery           operation.ID `json:"recovery,omitzero"`
+	RecoveryProviderID ProviderID   `json:"recoveryProviderId,omitzero"`
+	// Depth is 1 for the contested payment, more for a Pix that carried its money on, and zero if the provider did not say.
+	Depth int `json:"depth,omitzero"`
+}
+
+func (h Hop) or(other Hop) Hop {
+	return Hop{cmp.Or(h.Recovery, other.Recovery), cmp.Or(h.RecoveryProviderID, other.RecoveryProviderID), cmp.Or(h.Depth, other.Depth)}
+}
+
+// IsLater reports whether the Pix is known to have carried a fraud's money on.
+func (h Hop) IsLater() bool { return h.Depth > 1 }
+
 // Change is one entry of a case's public history.
 type Change struct {
 	Status  operation.Status `json:"status"`
@@ -84,6 +101,7 @@ type Change struct {
 type Case struct {
 	operation.Head
 	Subject
+	Hop
 	ProviderID ProviderID       `json:"providerId"`
 	ControlKey operation.ID     `json:"controlKey,omitzero"`
 	Amount     pix.Amount       `json:"amount"`
@@ -92,15 +110,19 @@ type Case struct {
 	Changes    []Change         `json:"changes"`
 	// Untold lists, oldest first, the changes that the provider has yet to hear of.
 	Untold []operation.Status `json:"untold,omitempty"`
-	DueAt  time.Time          `json:"dueAt"`
+	// OpenedAt is when the DICT opened it, and is zero in stored format 1.
+	OpenedAt time.Time `json:"openedAt,omitzero"`
+	DueAt    time.Time `json:"dueAt"`
 	// ActAt is when we answer by ourselves, or note that the other side has not. It is zero once that is done.
 	ActAt time.Time `json:"actAt,omitzero"`
 }
 
 // Filing is what any new case is made of.
 type Filing struct {
-	ID         operation.ID
-	Subject    Subject
+	ID      operation.ID
+	Subject Subject
+	Hop     Hop
+	// ProviderID is empty for a case that we must tell the provider of.
 	ProviderID ProviderID
 	ControlKey operation.ID
 	Amount     pix.Amount
@@ -110,14 +132,14 @@ type Filing struct {
 
 func newCase(kind operation.Kind, f Filing, limit, margin time.Duration, now time.Time) Case {
 	c := Case{
-		Head: operation.NewHead(f.ID, kind, now), Subject: f.Subject, ProviderID: f.ProviderID,
-		ControlKey: f.ControlKey, Amount: f.Amount, Details: f.Details, DueAt: f.OpenedAt.Add(limit),
+		Head: operation.NewHead(f.ID, kind, now), Subject: f.Subject, Hop: f.Hop, ProviderID: f.ProviderID,
+		ControlKey: f.ControlKey, Amount: f.Amount, Details: f.Details, OpenedAt: f.OpenedAt, DueAt: f.OpenedAt.Add(limit),
 	}
 	c.ActAt = c.DueAt
 	if c.Contested() {
 		c.ActAt = c.DueAt.Add(-margin)
 	}
-	if c.Role == Incoming {
+	if c.Role == Incoming || f.ProviderID != "" {
 		c.move(Open, f.Details, now)
 	} else {
 		c.ProviderID = ProviderID(f.ID)
@@ -233,27 +255,4 @@ func (c *Case) summary() operation.Summary {
 		Account: c.Account, Parent: c.Transfer, EndToEnd: c.EndToEnd, ExternalID: string(c.ProviderID),
 		Reference: string(c.ControlKey), Status: c.Status, Amount: c.Amount, Listed: true,
 	}
-}
-
-// Notice is what the provider says about a case.
-type Notice struct {
-	Kind       operation.Kind
-	ProviderID ProviderID
-	Status     operation.Status
-	// Ended says that the funds recovery behind a report is complete.
-	Ended    bool
-	EndToEnd pix.EndToEndID
-	// Amount is zero for the whole Pix.
-	Amount   pix.Amount
-	Details  string
-	OpenedAt time.Time
-
-	Situation Situation
-	Analysis  Analysis
-
-	Type   RequestType
-	Report ProviderID
-	// Traced says that the money is to go to a RefundAccount, not back along the Pix.
-	Traced  bool
-	Outcome Outcome
 }

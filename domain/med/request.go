@@ -82,14 +82,17 @@ type RequestState struct {
 	Type             RequestType  `json:"type"`
 	Report           operation.ID `json:"report,omitzero"`
 	ReportProviderID ProviderID   `json:"reportProviderId,omitzero"`
-	Traced           bool         `json:"traced,omitzero"`
+	// Traced says that the Pix is a later hop. Without a RefundAccount only a person can pay it, outside Devolve.
+	Traced        bool      `json:"traced,omitzero"`
+	RefundAccount pix.Party `json:"refundAccount,omitzero"`
 
 	// Acceptance is an answer whose refunds have not all settled.
 	Acceptance *Acceptance `json:"acceptance,omitempty"`
 	Repayments []Repayment `json:"repayments,omitempty"`
 	// Failures counts refunds made for the request that failed.
 	Failures int `json:"failures,omitzero"`
-	// Retry is the answer whose refund failed, and LedgerRefused says that the ledger has refused one.
+	// Retry is the answer to give at ActAt, if not the default one.
+	// LedgerRefused says that the ledger has refused one.
 	Retry         Acceptance `json:"retry,omitzero"`
 	LedgerRefused bool       `json:"ledgerRefused,omitzero"`
 	Outcome       Outcome    `json:"outcome,omitzero"`
@@ -138,6 +141,7 @@ type Request struct{ s RequestState }
 
 // NewRequest opens a request. A fraud request rests on a report, if we know of one.
 func NewRequest(f Filing, kind RequestType, report InfractionState, d Deadlines, now time.Time) *Request {
+	f.Hop = f.Hop.or(report.Hop)
 	return &Request{RequestState{
 		Case: newCase(operation.RefundRequest, f, d.Answer, d.AnswerMargin, now),
 		Type: kind, Report: report.ID, ReportProviderID: report.ProviderID,
@@ -170,16 +174,39 @@ func (r *Request) Begin(_ operation.Step, now time.Time) { r.s.begin(now) }
 // Told takes the result of the Tell step.
 func (r *Request) Told(result call.Result[ProviderID], now time.Time) { r.s.told(result, now) }
 
-// Trace marks a request for money that was followed into a later account. We cannot send the message that pays it.
+// Trace leaves a later hop to a person. From now on it may have been paid by hand, so it is never paid automatically.
 func (r *Request) Trace(now time.Time) {
 	r.s.Traced, r.s.ActAt = true, time.Time{}
-	r.s.Raise(now, operation.CaseNeedsTransfer, "the request names a RefundAccount, which takes a pacs.008 in the institution's name")
+	r.s.Raise(now, operation.CaseNeedsTransfer,
+		"a later hop takes a pacs.008 in the institution's name, and its whole RefundAccount or the institution's own details are missing")
+}
+
+// PayTo has a later hop's money go to the victim's account, from the institution's.
+func (r *Request) PayTo(victim, institution pix.Party, now time.Time) {
+	if r.s.Traced = true; victim.IsComplete() {
+		r.s.RefundAccount = victim
+	}
+	if !victim.IsComplete() || !institution.IsComplete() {
+		r.Trace(now)
+	}
+}
+
+// PayAtOnce brings the automatic answer to a fraud request forward, if its report was agreed and nobody has answered.
+func (r *Request) PayAtOnce(report InfractionState, now time.Time) {
+	s := &r.s
+	if s.Contested() && s.Type == Fraud && report.Analysis.Finding == Agreed && s.Acceptance == nil && s.Failures == 0 && s.ActAt.After(now) {
+		s.ActAt, s.Retry = now, Acceptance{Details: "Paid at once: its report was agreed."}
+		s.Touch()
+	}
 }
 
 // RestOn links a report that reached us after its request.
 func (r *Request) RestOn(report InfractionState, now time.Time) {
-	r.s.Report, r.s.ReportProviderID = report.ID, report.ProviderID
+	r.s.Report, r.s.ReportProviderID, r.s.Hop = report.ID, report.ProviderID, r.s.Hop.or(report.Hop)
 	r.s.Record(now, "linked to report", string(report.ID))
+	if r.s.IsLater() && !r.s.Traced && r.CheckAnswer() == nil {
+		r.Trace(now)
+	}
 }
 
 // Cancel withdraws our own request.

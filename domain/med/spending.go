@@ -15,10 +15,12 @@ func (s BlockState) Lack() pix.Amount { return max(0, s.wanted()-s.Free()) }
 // Blocks is those of one account. What they lack is not the customer's to spend.
 type Blocks []BlockState
 
-// Lack is what they are short of, for a payout that refunds that Pix, or none. A Pix's own refund goes where its block would.
+// Lack is what they are short of, for a payout of that Pix's money, or of none. A Pix's refund goes where its block would, but for a later hop.
 func (blocks Blocks) Lack(refunded operation.ID) (lack pix.Amount) {
 	for _, b := range blocks {
-		if b.CashIn != refunded {
+		if b.CashIn == refunded {
+			lack += max(0, b.forVictims()-b.Free())
+		} else {
 			lack += b.Lack()
 		}
 	}

@@ -1,8 +1,11 @@
 package payout
 
 import (
+	"cmp"
+
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 )
 
 // Source is the received Pix whose money a payout sends back, or on to a victim.
@@ -20,6 +23,12 @@ type Sourced struct {
 	State
 	Source
 }
+
+// Refunds reports whether the payout lowers what is left of its Pix. A later-hop payment does not.
+func (p Sourced) Refunds() bool { return p.CashIn != "" && p.Payment.Purpose != pix.LaterHopPayment }
+
+// Reason is a refund's own. A payment that takes a refund's place is always MED's.
+func (p Sourced) Reason() pix.Reason { return cmp.Or(p.Payment.Reason, pix.Fraud) }
 
 // UnderWay reports whether the payout may yet be paid, or its money is not back yet.
 func (s State) UnderWay() bool { return !s.Arrived() && (!s.Balanced || s.Dispatch.Watching) }

@@ -22,6 +22,9 @@ func (p Party) SameAccount(other Party) bool {
 	return p.ISPB == other.ISPB && PadBranch(p.Branch) == PadBranch(other.Branch) && p.Number == other.Number
 }
 
+// IsComplete reports whether a pacs.008 can name the party. It needs no name, and a payment account has no branch.
+func (p Party) IsComplete() bool { return p.ISPB != "" && p.Number != "" && p.Document != "" }
+
 // AccountType is the ISO 20022 code of an account.
 type AccountType string
 

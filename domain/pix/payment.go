@@ -18,10 +18,20 @@ type Payment struct {
 	TxID        TxID       `json:"txid,omitzero"`
 	Cash        Cash       `json:"cash,omitzero"`
 	Description string     `json:"description,omitzero"`
+	Purpose     Purpose    `json:"purpose,omitzero"`
 }
+
+// Purpose is what a pacs.008 is for. An ordinary one has none.
+type Purpose string
+
+// LaterHopPayment brings a fraud's money from a later account to the victim, in the name of that account's institution.
+const LaterHopPayment Purpose = "IPRT"
 
 // IsReturn tells a refund from a payment.
 func (p Payment) IsReturn() bool { return p.Original != "" }
+
+// GivesBack reports whether the payment gives money back, and so pays no fee and passes a fraud marker.
+func (p Payment) GivesBack() bool { return p.IsReturn() || p.Purpose == LaterHopPayment }
 
 // Root is the id of the payment itself, or of the one that it returns.
 func (p Payment) Root() EndToEndID { return cmp.Or(p.Original, p.ID) }

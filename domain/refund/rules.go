@@ -40,7 +40,7 @@ func (r Request) Check(original cashin.State, windowDays int, now time.Time) err
 	case original.Payment.IsReturn():
 		return fault.New(fault.NotRefundable, "this cash-in is itself a refund, and cannot be refunded")
 	case len(original.FrozenBy) > 0:
-		return fault.New(fault.NotRefundable, "refunds of this Pix are stopped until an operator resolves refund %s", original.FrozenBy[0])
+		return original.CheckNotFrozen()
 	case !reasonFits(r.Reason, original.Payment.Cash.Kind):
 		return fault.New(fault.ReasonNotApplicable, "reason %s does not apply to this kind of Pix", r.Reason)
 	case r.Answers == "" && !pix.WithinDays(original.SettledAt, windowDays, now):

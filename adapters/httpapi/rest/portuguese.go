@@ -121,7 +121,7 @@ var portuguese = map[string]string{
 	"a Pix can be contested for %d days after the day it settled":                   "o prazo de contestação, de %d dias após o dia da liquidação, terminou",
 	"this request was already accepted, and its refund is on its way":               "esta solicitação já foi aceita, e a devolução está em andamento",
 	"can be invalid_request only for an operational flaw":                           "só pode ser invalid_request em caso de falha operacional",
-	"a request that names a RefundAccount cannot be paid by a refund":               "uma solicitação com RefundAccount não pode ser paga por devolução",
+	"%s did not go to this request's victim":                                        "%s não foi para a vítima desta solicitação",
 	"must be the requested %s when totally accepted":                                "deve ser o valor solicitado, %s, no aceite total",
 	"must be below the requested %s when partially accepted":                        "deve ser menor que o valor solicitado, %s, no aceite parcial",
 	"refund %s is not a completed refund of this Pix":                               "a devolução %s não é uma devolução concluída deste Pix",
@@ -130,6 +130,10 @@ var portuguese = map[string]string{
 	"the contested Pix has not been credited":                                       "o Pix contestado ainda não foi creditado",
 	"another refund of this Pix is under way, and decides how much can be refunded": "outra devolução deste Pix está em andamento, e define quanto pode ser devolvido",
 	"only %s of %s can be refunded now":                                             "apenas %s de %s podem ser devolvidos agora",
+
+	"this later hop may have been paid by hand, or names no account, so Devolve does not pay it": "esta camada posterior pode ter sido paga manualmente, ou não indica uma conta, e por isso o Devolve não a paga",
+
+	"paying a later hop needs %s": "o pagamento de uma camada posterior exige %s",
 
 	"a fraud request needs an infraction report on this transfer that was closed as agreed": "a solicitação por fraude exige um relato de infração desta transferência fechado como aceito",
 }

@@ -72,6 +72,7 @@ type transferView struct {
 	Metadata     operation.Metadata `json:"metadata"`
 	Key          *pix.Key           `json:"key"`
 	TxID         *pix.TxID          `json:"txid"`
+	Purpose      *pix.Purpose       `json:"purpose"`
 	Source       partyView          `json:"source"`
 	Destination  partyView          `json:"destination"`
 	SettledAt    *time.Time         `json:"settledAt"`
@@ -112,7 +113,8 @@ func viewPayment(head operation.Head, account ledger.AccountID, status operation
 		ID: head.ID, Type: strings.ToUpper(string(head.Kind)), CreatedAt: head.CreatedAt, UpdatedAt: head.UpdatedAt,
 		AccountID: rest.Nullable(account), Status: status, Metadata: operation.Metadata{},
 		EndToEndID: p.ID, Original: rest.Nullable(p.Original), Amount: p.Amount, Description: p.Description,
-		Key: rest.Nullable(p.Key), TxID: rest.Nullable(p.TxID), Source: viewParty(p.Payer), Destination: viewParty(p.Payee),
+		Key: rest.Nullable(p.Key), TxID: rest.Nullable(p.TxID), Purpose: rest.Nullable(p.Purpose),
+		Source: viewParty(p.Payer), Destination: viewParty(p.Payee),
 	}
 }
 
@@ -129,6 +131,9 @@ func viewCashIn(s cashin.State) transferView {
 func viewCashout(s cashout.State) transferView {
 	view := viewPayment(s.Head, s.Account, s.Status, s.Payment)
 	view.IsIntraPSP, view.Metadata, view.FailedReason = s.Internal, viewMetadata(s.Metadata), failedReason(s.State)
+	if s.Payment.Purpose == pix.LaterHopPayment { // The customer sees this too, and must not learn who the victim is.
+		view.Destination = partyView{}
+	}
 	if s.Status == operation.Completed {
 		view.SettledAt = &s.FinishedAt
 	}

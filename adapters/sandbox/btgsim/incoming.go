@@ -14,6 +14,8 @@ const PayerDocument = "52998224725"
 
 var stranger = party{Bank: string(OtherBank), Branch: "0042", Account: "9876543", AccountType: "CACC", TaxID: PayerDocument, Name: "Cliente de Outro Banco"}
 
+var otherBankItself = party{Bank: string(OtherBank), Branch: "0001", Account: "1", AccountType: "CACC", TaxID: "11222333000181", Name: "Outro Banco S.A."}
+
 // Incoming is a Pix from the other bank, or its refund of our payment Original.
 type Incoming struct {
 	Amount    pix.Amount
@@ -26,6 +28,8 @@ type Incoming struct {
 
 	Original pix.EndToEndID
 	Reason   pix.Reason
+	// Purpose IPRT has the other bank pay in its own name.
+	Purpose pix.Purpose
 }
 
 // Offer starts the payment, and gives its id and the call that asks for approval.
@@ -43,6 +47,9 @@ func (s *Simulator) Offer(in Incoming) (id string, approval Event, err error) {
 	}
 	if _, registered := s.keys[string(in.Key)]; registered {
 		m.InitiationType, m.CreditParty.Key = string(pix.ByKey), string(in.Key)
+	}
+	if in.Purpose == laterHopPayment {
+		m.Purpose, m.DebitParty = laterHopPayment, otherBankItself
 	}
 	if in.Cash.Kind != "" {
 		m.Cash = cash{string(in.Cash.Kind), number(in.Cash.Amount), "AGTEC", OtherBank}

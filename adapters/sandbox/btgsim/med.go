@@ -24,6 +24,8 @@ type Case struct {
 	Amount              json.Number `json:"amount,omitempty"`
 	Details             string      `json:"details,omitempty"`
 	CreatedAt           time.Time   `json:"createdAt"`
+	RecoveryID          string      `json:"fundsRecoveryId,omitempty"`
+	Depth               int         `json:"transactionDepth,omitempty"`
 	SituationType       string      `json:"situationType,omitempty"`
 	RefundReason        string      `json:"refundReason,omitempty"`
 	InfractionReportID  string      `json:"infractionReportId,omitempty"`
@@ -74,10 +76,24 @@ func (s *Simulator) moveCase(given Case, r *http.Request) answer {
 	case c.Status == "CANCELLED", status == "CLOSED" && given.AnalysisResult == "",
 		given.AnalysisResult == "AGREED" && given.FraudType == "", accepted && given.RefundTransactionID == "":
 		return refusal(http.StatusBadRequest, "OperationInvalid")
+	case accepted && !s.pays(given.RefundTransactionID, c):
+		return refusal(http.StatusBadRequest, "RefundTransactionInvalid")
 	}
 	c.Status, c.AnalysisResult, c.FraudType = status, given.AnalysisResult, given.FraudType
 	c.RejectionReason, c.RefundTransactionID, c.RefundedAmount = given.RejectionReason, given.RefundTransactionID, given.RefundedAmount
 	return ok(*c)
+}
+
+// pays is the DICT's check of the payment that a request is closed with. It cannot see one between our own customers.
+func (s *Simulator) pays(id string, request *Case) bool {
+	paid, victim := s.messages[id], request.RefundAccount
+	switch {
+	case victim == nil:
+		return paid != nil && paid.sends > 0 && paid.Purpose == ""
+	case victim.Bank == string(s.config.ISPB):
+		return true
+	}
+	return paid != nil && paid.Purpose == laterHopPayment && paid.CreditParty == *victim
 }
 
 func (s *Simulator) caseEvent(c *Case) Event {
@@ -91,8 +107,12 @@ type Contest struct {
 	Amount pix.Amount
 	// Reason is FRAUD or OPERATIONAL_FLAW for a refund request, and empty for an infraction report.
 	Reason string
-	// Traced names a RefundAccount.
+	// Traced names a RefundAccount: the Victim's, or else one at the other bank. So does a fraud request whose report has a Depth above 1.
 	Traced bool
+	Victim pix.Party
+	Depth  int
+	// Sibling is a case of the same funds recovery. Without one, a report belongs to a new recovery, and a request to the Pix's latest report.
+	Sibling string
 }
 
 // Contest opens the case, and gives its id and the webhook that tells of it.
@@ -107,17 +127,28 @@ func (s *Simulator) Contest(contest Contest) (string, Event, error) {
 		ID: uuid.NewString(), Entity: entityRequest, Status: "OPEN", TransactionID: contest.EndToEndID, Amount: paid.Amount,
 		Details: "Cliente relata golpe.", CreatedAt: s.config.Now(), RefundReason: contest.Reason,
 	}
-	switch contest.Reason {
-	case "":
-		c.Entity, c.SituationType, paid.report = entityInfraction, "SCAM", c.ID
-	case "FRAUD":
-		c.InfractionReportID = paid.report
+	report := s.cases[paid.report]
+	sibling := s.cases[contest.Sibling]
+	if sibling != nil && sibling.IsReport() && sibling.TransactionID == c.TransactionID {
+		report = sibling
+	}
+	switch {
+	case contest.Reason == "":
+		c.Entity, c.SituationType, c.RecoveryID, c.Depth, paid.report = entityInfraction, "SCAM", uuid.NewString(), max(1, contest.Depth), c.ID
+		if sibling != nil {
+			c.RecoveryID = sibling.RecoveryID
+		}
+	case contest.Reason == "FRAUD" && report != nil:
+		c.InfractionReportID, c.RecoveryID, c.Depth = report.ID, report.RecoveryID, report.Depth
 	}
 	if contest.Amount > 0 {
 		c.Amount = number(contest.Amount)
 	}
-	if contest.Traced {
+	if v := contest.Victim; v.IsComplete() {
+		c.RefundAccount = &party{Bank: string(v.ISPB), Branch: v.Branch, Account: v.Number, AccountType: string(v.Type), TaxID: string(v.Document)}
+	} else if contest.Traced || !c.IsReport() && c.Depth > 1 {
 		c.RefundAccount = new(stranger)
+		c.RefundAccount.Name = "" // The DICT gives none.
 	}
 	s.cases[c.ID] = c
 	return c.ID, s.caseEvent(c), nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/rand"
 	"encoding/json"
-	"maps"
 	"net/http"
 	"slices"
 	"time"
@@ -39,6 +38,8 @@ const (
 	entityReversal = "PixReversal"
 	entityReport   = "PixInternalTransactionsReport"
 
+	laterHopPayment = "IPRT"
+
 	initiated  = "INITIATED"
 	processing = "PROCESSING"
 	confirmed  = "CONFIRMED"
@@ -55,6 +56,7 @@ type message struct {
 	OriginalEndToEndID   string      `json:"originalEndToEndId,omitempty"`
 	Amount               json.Number `json:"amount"`
 	ReturnReason         string      `json:"returnReason,omitempty"`
+	Purpose              string      `json:"purpose,omitempty"`
 	InitiationType       string      `json:"initiationType,omitempty"`
 	TxID                 string      `json:"transactionIdentification,omitempty"`
 	Remittance           string      `json:"remittanceInformation,omitempty"`
@@ -115,6 +117,7 @@ func (s *Simulator) eventOf(m *message) Event {
 
 func (s *Simulator) keep(m *message) {
 	s.messages[m.id()], s.byPix[m.root()] = m, append(s.byPix[m.root()], m)
+	s.inOrder = append(s.inOrder, m)
 	delete(s.lost, m.id())
 	if m.Entity == entityReport {
 		s.reports[m.subject()] = m
@@ -202,7 +205,8 @@ func (m *message) fault(participant pix.ISPB) string {
 	case m.Entity == entityPayment && m.CreditParty.Bank == string(participant):
 		return "AG12"
 	case m.Entity == entityReversal && !slices.Contains(pix.Reasons, pix.Reason(m.ReturnReason)),
-		m.Entity != entityReversal && (m.DebitParty.TaxID == "" || m.CreditParty.TaxID == ""):
+		m.Entity != entityReversal && (m.DebitParty.TaxID == "" || m.CreditParty.TaxID == ""),
+		m.Purpose == laterHopPayment && (!pix.TaxID(m.DebitParty.TaxID).IsCompany() || m.InitiationType != string(pix.Manual)):
 		return "CH16"
 	}
 	return ""
@@ -224,21 +228,27 @@ type Message struct {
 	// Pix is the payment that it is about, and Sends how often it has arrived.
 	Pix   string `json:"endToEndId"`
 	Sends int    `json:"sends"`
+
+	Purpose       string `json:"purpose"`
+	PayerDocument string `json:"payerDocument"`
+	PayeeDocument string `json:"payeeDocument"`
 }
 
-// Messages lists what was taken for one Pix, or for all.
+// Messages lists what was taken for one Pix, or for all, oldest first.
 func (s *Simulator) Messages(endToEndID string) []Message {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	found := s.byPix[endToEndID]
 	if endToEndID == "" {
-		found = slices.Collect(maps.Values(s.messages))
+		found = s.inOrder
 	}
 	kinds := map[string]string{entityPayment: "pacs.008", entityReversal: "pacs.004", entityReport: "trck.002"}
 	taken := []Message{}
 	for _, m := range found {
 		if m.sends > 0 {
-			taken = append(taken, Message{m.id(), kinds[m.Entity], string(m.Amount), m.ReturnReason, m.Status, m.root(), m.sends})
+			taken = append(taken, Message{
+				m.id(), kinds[m.Entity], string(m.Amount), m.ReturnReason, m.Status, m.root(), m.sends, m.Purpose, m.DebitParty.TaxID, m.CreditParty.TaxID,
+			})
 		}
 	}
 	return taken

@@ -46,6 +46,7 @@ type Simulator struct {
 	onSend   Behaviour
 	messages map[string]*message
 	byPix    map[string][]*message
+	inOrder  []*message
 	// lost has what was sent but not kept, so that it can still be made to turn up.
 	lost    map[string]*message
 	keys    map[string]party

@@ -10,11 +10,11 @@ import (
 	"devolve/application/internal/payouts"
 	"devolve/application/internal/posting"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
-	"devolve/domain/refund"
 	"devolve/ports"
 )
 
@@ -48,9 +48,9 @@ func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolut
 			switch op := op.(type) {
 			case *med.Block:
 				return disputes.EndReleasedClaims(u, op, claims)
-			case *refund.Refund:
-				if resolution.Reason == operation.PaidAfterRelease {
-					return errors.Join(payouts.CountPaidAnyway(u, op.State()), disputes.SpendEarmark(u, op.Sourced()))
+			case restraints.Repayer:
+				if paid := op.Sourced(); resolution.Reason == operation.PaidAfterRelease && paid.CashIn != "" {
+					return errors.Join(payouts.CountPaidAnyway(u, paid), disputes.SpendEarmark(u, paid))
 				}
 			}
 			return nil

@@ -8,6 +8,7 @@ import (
 	"devolve/domain/cashout"
 	"devolve/domain/collection"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 	"devolve/ports"
 )
 
@@ -18,6 +19,9 @@ func reserve(u *engine.UnitOfWork, c *cashin.CashIn, recipient *cashin.Recipient
 		paid, err := engine.Load[*cashout.Cashout](u, recipient.Cashout)
 		if err != nil {
 			return err
+		}
+		if paid.State().Payment.Purpose == pix.LaterHopPayment {
+			c.ForgetPayer()
 		}
 		return paid.ExpectReturn(state.ID, state.Payment.Amount, u.Now)
 	}

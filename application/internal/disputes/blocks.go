@@ -25,8 +25,12 @@ func (s *Service) claim(u *engine.UnitOfWork, c med.Case) error {
 	if original.State().Block == "" {
 		u.Add(med.NewBlock(u.NewID(), original, s.BlockAlias, u.Now))
 	}
-	claim := med.Claim{Case: c.ID, Amount: c.Amount, ExpiresAt: u.Now.Add(s.Deadlines.BlockLife())}
-	return engine.IfLinked(u, original.State().Block, func(b *med.Block) { b.Claim(claim, u.Now) })
+	d, err := restraints.LoadDispute(u, c.CashIn)
+	if err == nil {
+		d.Block.Claim(med.Claim{Case: c.ID, Amount: c.Amount, ExpiresAt: u.Now.Add(s.Deadlines.BlockLife()), LaterHop: c.IsLater()}, u.Now)
+		d.Block.Follow(d.State())
+	}
+	return err
 }
 
 // claimOnceCredited makes the claims of cases that came before the Pix was credited.
@@ -35,14 +39,15 @@ func (s *Service) claimOnceCredited(u *engine.UnitOfWork, credited cashin.State)
 		return nil
 	}
 	reports, err := engine.LoadChildStates[med.InfractionState, *med.Infraction](u, credited.ID, operation.Infraction)
+	claiming := map[operation.ID]bool{}
 	for _, report := range reports {
-		if report.Claiming {
+		if claiming[report.ID] = report.Claiming; report.Claiming {
 			err = errors.Join(err, s.claim(u, report.Case))
 		}
 	}
 	requests, requestsErr := engine.LoadChildStates[med.RequestState, *med.Request](u, credited.ID, operation.RefundRequest)
 	for _, request := range requests {
-		if request.Traced && !request.Finished() {
+		if request.Traced && !request.Finished() && !claiming[request.Report] {
 			err = errors.Join(err, s.claim(u, request.Case))
 		}
 	}

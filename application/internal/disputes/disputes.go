@@ -25,6 +25,8 @@ type Config struct {
 	Deadlines     med.Deadlines
 	BlockAlias    ledger.Alias
 	SweepInterval time.Duration
+	Institution   pix.Party
+	PayAtOnce     bool
 }
 
 // Service has the use cases.

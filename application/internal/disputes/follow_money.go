@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"devolve/application/internal/engine"
-	"devolve/application/internal/payouts"
 	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
@@ -17,7 +16,7 @@ import (
 )
 
 // afterPayout tells the requests that count a payout, and its Pix's block, what became of it.
-func afterPayout(u *engine.UnitOfWork, op payouts.Repayer, event operation.Event) error {
+func afterPayout(u *engine.UnitOfWork, op restraints.Repayer, event operation.Event) error {
 	if !slices.Contains([]operation.Event{payout.Completed, payout.Failed, payout.Discarded, payout.Balanced, payout.PaidAnyway}, event) {
 		return nil
 	}
@@ -29,28 +28,28 @@ func afterPayout(u *engine.UnitOfWork, op payouts.Repayer, event operation.Event
 	if original, err := engine.Load[*cashin.CashIn](u, p.CashIn); err != nil || original.State().Block == "" && p.Answers == "" {
 		return err
 	}
-	d, err := loadDispute(u, p.CashIn)
+	d, err := restraints.LoadDispute(u, p.CashIn)
 	if err != nil {
 		return err
 	}
-	for _, request := range d.requests {
+	for _, request := range d.Requests {
 		if request.State().Counts(p.ID) {
-			err = errors.Join(err, d.tell(u, request, p, event))
+			err = errors.Join(err, tellOfPayout(u, d, request, p, event))
 		}
 	}
-	if d.block != nil {
-		d.block.Hear(p, event, d.state(), u.Now)
+	if d.Block != nil {
+		d.Block.Hear(p, event, d.State(), u.Now)
 	}
 	return err
 }
 
-func (d dispute) tell(u *engine.UnitOfWork, request *med.Request, p payout.Sourced, event operation.Event) error {
+func tellOfPayout(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, p payout.Sourced, event operation.Event) error {
 	switch event {
 	case payout.Completed:
 		if request.State().Acceptance != nil {
 			// What was paid since the answer has moved too. A payout that cannot be counted yet is left to the next request.
-			_ = d.state().CountPaid(request)
-			if err := d.linkCounted(u, request.State()); err != nil {
+			_ = d.State().CountPaid(request)
+			if err := d.LinkCounted(request.State(), u.Now); err != nil {
 				return err
 			}
 		}
@@ -63,9 +62,9 @@ func (d dispute) tell(u *engine.UnitOfWork, request *med.Request, p payout.Sourc
 
 // SpendEarmark takes from the block what it kept for a payout that was paid although it failed, once an operator has booked that.
 func SpendEarmark(u *engine.UnitOfWork, paid payout.Sourced) error {
-	d, err := loadDispute(u, paid.CashIn)
-	if err == nil && d.block != nil {
-		d.block.Spend(paid.ID, d.state(), u.Now)
+	d, err := restraints.LoadDispute(u, paid.CashIn)
+	if err == nil && d.Block != nil {
+		d.Block.Spend(paid.ID, d.State(), u.Now)
 	}
 	return err
 }

@@ -57,16 +57,23 @@ func (s *Service) afterInfraction(u *engine.UnitOfWork, report *med.Infraction, 
 		return s.claim(u, state.Case)
 	case event == operation.Event(med.Cancelled):
 		return cancelRequestsOn(u, state)
+	case event == operation.Event(med.Closed) && s.PayAtOnce:
+		return forRequestsOn(u, state, func(request *med.Request) { request.PayAtOnce(state, u.Now) })
 	}
 	return nil
 }
 
 // cancelRequestsOn cancels the report's requests, as the DICT does. The provider's notice of that may come after our deadline.
 func cancelRequestsOn(u *engine.UnitOfWork, report med.InfractionState) error {
+	return forRequestsOn(u, report, func(request *med.Request) { request.Hear(med.Notice{Status: med.Cancelled}, u.Now) })
+}
+
+// forRequestsOn touches the report's Pix, so that a request that is being saved right now starts again, and sees the report as it is.
+func forRequestsOn(u *engine.UnitOfWork, report med.InfractionState, do func(*med.Request)) error {
 	requests, err := engine.LoadChildren[*med.Request](u, report.Transfer, operation.RefundRequest)
 	for _, request := range requests {
 		if request.State().Report == report.ID {
-			request.Hear(med.Notice{Status: med.Cancelled}, u.Now)
+			do(request)
 		}
 	}
 	return errors.Join(err, engine.IfLinked(u, report.Transfer, func(pix operation.Operation) { pix.Head().Touch() }))

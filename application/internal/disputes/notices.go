@@ -9,6 +9,7 @@ import (
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -57,6 +58,7 @@ func (s *Service) receiveInfraction(u *engine.UnitOfWork, n med.Notice) (*med.In
 			if state.Finished() {
 				report.EndClaim("its refund request is "+string(state.Status), u.Now)
 			}
+			err = errors.Join(err, dropClaim(u, state.Case)) // The report's takes its place.
 		}
 	}
 	return report, err
@@ -97,11 +99,17 @@ func (s *Service) receiveRequest(u *engine.UnitOfWork, n med.Notice) (*med.Reque
 	u.Add(request)
 	if report.Status == med.Cancelled {
 		request.Hear(med.Notice{Status: med.Cancelled}, u.Now)
-	} else if n.Traced {
-		request.Trace(u.Now)
-		if !report.Claiming {
+		return request, nil
+	}
+	if n.Traced || n.Type == med.Fraud && request.State().IsLater() {
+		if request.PayTo(n.RefundAccount, s.Institution, u.Now); report.Claiming {
+			_, err = restraints.LoadDispute(u, filing.Subject.CashIn) // The report's claim becomes a later hop's.
+		} else {
 			err = s.claim(u, request.State().Case)
 		}
+	}
+	if s.PayAtOnce {
+		request.PayAtOnce(report, u.Now)
 	}
 	return request, err
 }
@@ -123,11 +131,11 @@ func (s *Service) incomingFiling(u *engine.UnitOfWork, n med.Notice) (med.Filing
 		n.OpenedAt = u.Now
 	}
 	return med.Filing{
-		ID: u.NewID(), ProviderID: n.ProviderID, Details: n.Details, OpenedAt: n.OpenedAt,
+		ID: u.NewID(), ProviderID: n.ProviderID, Details: n.Details, OpenedAt: n.OpenedAt, Hop: med.Hop{RecoveryProviderID: n.Recovery, Depth: n.Depth},
 		Amount: min(cmp.Or(n.Amount, state.Payment.Amount), state.Payment.Amount),
 		Subject: med.Subject{
 			Role: med.Incoming, Transfer: state.ID, CashIn: state.ID, Account: state.Recipient.Account, EndToEnd: state.Payment.ID,
-			Payer: state.Payment.Payer.ISPB, Payee: s.ISPB,
+			Payer: cmp.Or(n.RefundAccount.ISPB, state.Payment.Payer.ISPB), Payee: s.ISPB,
 		},
 	}, nil
 }

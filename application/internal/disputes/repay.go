@@ -3,6 +3,7 @@ package disputes
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/restraints"
@@ -12,70 +13,84 @@ import (
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
+	"devolve/domain/pix"
 	"devolve/domain/refund"
 	"devolve/ports"
 )
 
-// reachableFunds is what a refund request could reach when the balances were read, and the block as it was just before.
-type reachableFunds struct {
-	med.Funds
-	block med.BlockState
+// balances is what the ledger showed for a received Pix's accounts, and that Pix's block as it was just before.
+type balances struct {
+	customer ledger.Account
+	fee      pix.Amount
+	block    med.BlockState
 }
 
-func (s *Service) readFunds(ctx context.Context, request med.RequestState) (f reachableFunds, err error) {
+func (s *Service) readBalances(ctx context.Context, cashIn operation.ID) (b balances, err error) {
 	u := s.engine.Read(ctx)
-	original, err := engine.Load[*cashin.CashIn](u, request.CashIn)
+	original, err := engine.Load[*cashin.CashIn](u, cashIn)
 	if err != nil {
-		return f, err
+		return b, err
 	}
 	state := original.State()
 	if state.Status != operation.Completed {
-		return f, fault.New(fault.NotRefundable, "the contested Pix has not been credited")
+		return b, fault.New(fault.NotRefundable, "the contested Pix has not been credited")
 	}
-	if err := engine.IfLinked(u, state.Block, func(b *med.Block) { f.block = b.State() }); err != nil {
-		return f, err
+	if err := engine.IfLinked(u, state.Block, func(block *med.Block) { b.block = block.State() }); err != nil {
+		return b, err
 	}
-	f.Blocked = f.block.Free()
-	if f.Customer, err = s.Directory.Account(ctx, state.Recipient.Account); errors.Is(err, ports.ErrNotFound) {
-		f.Customer.Closed, err = true, nil
+	if b.customer, err = s.Directory.Account(ctx, state.Recipient.Account); errors.Is(err, ports.ErrNotFound) {
+		b.customer.Closed, err = true, nil
 	}
-	if err != nil {
-		return f, err
-	}
-	blocks, err := restraints.BlockStates(s.engine.Read(ctx), state.Recipient.Account)
-	f.Customer.Available = max(0, f.Customer.Available-blocks.Lack(state.ID))
 	if fee := state.FeeLeft(); err == nil && fee.Amount > 0 {
 		account, err := s.Directory.AccountByAlias(ctx, fee.Alias)
-		if f.Fee = account.Available; !errors.Is(err, ports.ErrNotFound) {
-			return f, err
+		if b.fee = account.Available; !errors.Is(err, ports.ErrNotFound) {
+			return b, err
 		}
 	}
-	return f, err
+	return b, err
 }
 
-// isCurrent reports whether no money has moved between the customer and the block since the funds were read.
-func (f reachableFunds) isCurrent(now med.BlockState) bool {
+// fundsFor is what the request can reach. It is busy if money has moved between the customer and the block since the balances were read.
+func (b balances) fundsFor(u *engine.UnitOfWork, d restraints.Dispute, request med.RequestState) (med.Funds, error) {
+	var own med.BlockState
+	if d.Block != nil {
+		own = d.Block.State()
+	}
 	still := func(state med.BlockState) bool { return !state.Moving.Unsettled() && len(state.Expected) == 0 }
-	return still(f.block) && still(now) && now.Moves == f.block.Moves && now.Free() == f.Blocked
+	if !still(b.block) || !still(own) || own.Moves != b.block.Moves || own.Free() != b.block.Free() {
+		return med.Funds{}, operation.ErrBusy
+	}
+	blocks, err := restraints.BlockStates(u, d.Pix.State().Recipient.Account)
+	others := slices.DeleteFunc(blocks, func(block med.BlockState) bool { return block.ID == own.ID })
+	return med.FundsFor(request, b.customer, b.fee, own, others), err
 }
 
 // repay answers a request, and makes the payout that the answer takes.
-func (s *Service) repay(u *engine.UnitOfWork, d dispute, request *med.Request, answer med.Acceptance, funds reachableFunds) error {
-	var block med.BlockState
-	if d.block != nil {
-		block = d.block.State()
+func (s *Service) repay(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, answer med.Acceptance, read balances) error {
+	if request.State().Traced && !s.Institution.IsComplete() {
+		return fault.New(fault.IllegalMove, "paying a later hop needs %s", "PIX_INSTITUTION_NAME, PIX_INSTITUTION_DOCUMENT, MED_PAYER_BRANCH, MED_PAYER_ACCOUNT")
 	}
-	if !funds.isCurrent(block) {
-		return operation.ErrBusy
+	funds, err := read.fundsFor(u, d, request.State())
+	if err != nil {
+		return err
 	}
-	pay := func(payers ledger.Legs) (payout.State, error) {
-		state := request.State()
-		made, err := s.Payouts.NewRefund(u, state.CashIn, refund.Request{Amount: payers.Total(), Reason: state.Type.Reason(), Operations: payers, Answers: state.ID})
+	return d.State().Answer(request, answer, funds, func(payers ledger.Legs) (payout.State, error) {
+		made, err := s.newPayout(u, d.Pix.State(), request.State(), payers)
 		if err != nil {
 			return payout.State{}, err
 		}
 		u.Add(made)
-		return made.Progress(), nil
+		return made.Sourced().State, nil
+	}, u.Now)
+}
+
+func (s *Service) newPayout(u *engine.UnitOfWork, received cashin.State, request med.RequestState, payers ledger.Legs) (restraints.Repayer, error) {
+	source, amount := payout.Source{CashIn: received.ID, Answers: request.ID}, payers.Total()
+	switch {
+	case request.Traced:
+		return s.Payouts.NewMEDPayment(u, source, pix.Payment{Amount: amount, Purpose: pix.LaterHopPayment, Payer: s.Institution, Payee: request.RefundAccount})
+	case received.Payment.IsReturn():
+		return s.Payouts.NewPaymentBack(u, source, amount)
 	}
-	return d.state().Answer(request, answer, funds.Funds, pay, u.Now)
+	return s.Payouts.NewRefund(u, received.ID, refund.Request{Amount: amount, Reason: request.Type.Reason(), Operations: payers, Answers: request.ID})
 }

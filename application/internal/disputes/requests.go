@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"devolve/application/internal/engine"
-	"devolve/application/internal/payouts"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -41,7 +41,7 @@ func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engi
 		if err := request.CheckAnswer(); err != nil {
 			return nil, err
 		}
-		d, err := loadDispute(u, request.State().CashIn)
+		d, err := restraints.LoadDispute(u, request.State().CashIn)
 		switch {
 		case err != nil:
 		case answer.Result == med.Rejected:
@@ -54,22 +54,22 @@ func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engi
 		if err != nil {
 			return nil, err
 		}
-		return request, d.linkCounted(u, request.State())
+		return request, d.LinkCounted(request.State(), u.Now)
 	})
 }
 
-func reject(u *engine.UnitOfWork, d dispute, request *med.Request, answer RequestAnswer) error {
-	if err := d.state().CountPaid(request); err != nil {
+func reject(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, answer RequestAnswer) error {
+	if err := d.State().CountPaid(request); err != nil {
 		return err
 	}
 	return request.Reject(answer.RejectReason, answer.Details, u.Now)
 }
 
-func acceptWithRefund(u *engine.UnitOfWork, d dispute, request *med.Request, answer RequestAnswer) error {
-	if _, err := engine.Load[payouts.Repayer](u, answer.Refund); err != nil {
+func acceptWithRefund(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, answer RequestAnswer) error {
+	if _, err := engine.Load[restraints.Repayer](u, answer.Refund); err != nil {
 		return refuse.IfNotFound(err, refuse.NoRefund)
 	}
-	state := d.state()
+	state := d.State()
 	target, err := state.CountNamed(request, answer.Refund, answer.Result, answer.Amount)
 	if err == nil {
 		err = state.CountPaid(request)
@@ -80,12 +80,12 @@ func acceptWithRefund(u *engine.UnitOfWork, d dispute, request *med.Request, ans
 	return err
 }
 
-func (s *Service) acceptAndRefund(u *engine.UnitOfWork, d dispute, request *med.Request, answer RequestAnswer) error {
+func (s *Service) acceptAndRefund(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, answer RequestAnswer) error {
 	target, err := request.Target(answer.Result, answer.Amount)
 	if err != nil {
 		return err
 	}
-	funds, err := s.readFunds(u.Ctx, request.State())
+	funds, err := s.readBalances(u.Ctx, request.State().CashIn)
 	if err != nil {
 		return err
 	}
@@ -106,10 +106,10 @@ func (s *Service) tellRequest(ctx context.Context, request *med.Request) (engine
 
 // expireRequest gives the automatic answer: to a request that nobody has answered, or whose refund failed.
 func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engine.Result[*med.Request], error) {
-	var funds reachableFunds
+	var funds balances
 	var fundsErr error
 	if state := request.State(); state.Contested() && !state.ActAt.IsZero() {
-		if funds, fundsErr = s.readFunds(ctx, state); fundsErr != nil && fault.From(fundsErr) == nil {
+		if funds, fundsErr = s.readBalances(ctx, state.CashIn); fundsErr != nil && fault.From(fundsErr) == nil {
 			return nil, fundsErr
 		}
 	}
@@ -117,7 +117,7 @@ func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engi
 		if !request.Expire(u.Now) {
 			return nil
 		}
-		d, err := loadDispute(u, request.State().CashIn)
+		d, err := restraints.LoadDispute(u, request.State().CashIn)
 		if err = cmp.Or(err, fundsErr); err == nil {
 			err = s.repay(u, d, request, request.State().AutomaticAnswer(), funds)
 		}
@@ -126,7 +126,7 @@ func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engi
 		} else if err != nil {
 			return err
 		}
-		return d.linkCounted(u, request.State())
+		return d.LinkCounted(request.State(), u.Now)
 	}, nil
 }
 
@@ -136,15 +136,14 @@ func afterRequest(u *engine.UnitOfWork, request *med.Request, event operation.Ev
 	if !state.Contested() || !state.Finished() || event != operation.Event(state.Status) {
 		return nil
 	}
-	d, err := loadDispute(u, state.CashIn)
+	d, err := restraints.LoadDispute(u, state.CashIn)
 	if err != nil {
 		return err
 	}
-	if d.block != nil {
-		d.block.Drop(state.ID, u.Now)
-		d.block.Follow(d.state())
+	if d.Block != nil {
+		d.Block.Drop(state.ID, u.Now)
 	}
-	if d.state().Needs(state.Report) {
+	if d.State().Needs(state.Report) {
 		return nil
 	}
 	return engine.IfLinked(u, state.Report, func(report *med.Infraction) { report.EndClaim("its refund request is "+string(state.Status), u.Now) })

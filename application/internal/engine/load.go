@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"devolve/domain/access"
 	"devolve/domain/operation"
@@ -51,10 +52,10 @@ func LoadMatching[T operation.Operation](u *UnitOfWork, query ports.Query) ([]T,
 	return addAll[T](u, stored), err
 }
 
-// LoadChildren lists the parent's operations of one kind, oldest first, with those that this unit has made.
-func LoadChildren[T operation.Operation](u *UnitOfWork, parent operation.ID, kind operation.Kind) ([]T, error) {
-	children, err := LoadMatching[T](u, ports.Query{Parents: []operation.ID{parent}, Kinds: []operation.Kind{kind}})
-	return append(children, Unsaved(u, func(made T) bool { return made.Head().Kind == kind && made.Summary().Parent == parent })...), err
+// LoadChildren lists the parent's operations of those kinds, oldest first, with those that this unit has made.
+func LoadChildren[T operation.Operation](u *UnitOfWork, parent operation.ID, kinds ...operation.Kind) ([]T, error) {
+	children, err := LoadMatching[T](u, ports.Query{Parents: []operation.ID{parent}, Kinds: kinds})
+	return append(children, Unsaved(u, func(made T) bool { return slices.Contains(kinds, made.Head().Kind) && made.Summary().Parent == parent })...), err
 }
 
 // Unsaved lists the matching operations that this unit has made, which no query can find yet.

@@ -7,6 +7,7 @@ import (
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
 	"devolve/domain/cashin"
+	"devolve/domain/cashout"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
@@ -49,11 +50,13 @@ func (s *Service) checkAll(ctx context.Context, op Payer) error {
 }
 
 func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
-	r, isRefund := op.(*refund.Refund)
-	if !isRefund {
+	if c, isCashout := op.(*cashout.Cashout); isCashout {
+		if c.State().Repays.Answers != "" { // Like an FR01 refund.
+			return nil
+		}
 		return maySend(s.Directory.Account(ctx, op.Summary().Account))
 	}
-	state := r.State()
+	state := op.(*refund.Refund).State()
 	original, err := engine.Load[*cashin.CashIn](s.engine.Read(ctx), state.CashIn)
 	if err != nil {
 		return err

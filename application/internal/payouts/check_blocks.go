@@ -17,7 +17,7 @@ import (
 // checkBlocks keeps a payout from taking what the account's MED blocks lack, and has them take it first.
 func (s *Service) checkBlocks(ctx context.Context, op Payer) error {
 	state, refunded := op.Outgoing().Progress(), operation.ID("")
-	if repayer, ok := op.(Repayer); ok {
+	if repayer, ok := op.(restraints.Repayer); ok {
 		refunded = repayer.Sourced().CashIn
 	}
 	blocks, err := restraints.BlockStates(s.engine.Read(ctx), state.Account)

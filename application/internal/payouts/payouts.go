@@ -2,8 +2,6 @@
 package payouts
 
 import (
-	"time"
-
 	"devolve/application/internal/cashins"
 	"devolve/application/internal/engine"
 	"devolve/application/internal/posting"
@@ -39,13 +37,6 @@ type Service struct {
 type Payer interface {
 	operation.Operation
 	Outgoing() *payout.Payout
-}
-
-// Repayer is a payer that can send a received Pix's money back, or on to a victim.
-type Repayer interface {
-	Payer
-	Sourced() payout.Sourced
-	Answer(request operation.ID, now time.Time) error
 }
 
 // New registers the steps of payouts and reports, and their reactions.

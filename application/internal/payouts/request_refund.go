@@ -66,20 +66,12 @@ func (s *Service) refundablePix(ctx context.Context, caller access.Caller, order
 	return original, nil
 }
 
-type block interface {
-	operation.Operation
-	refund.Block
-}
-
 // NewRefund is where every refund starts, so all APIs and MED share one cap, one window and one history.
 func (s *Service) NewRefund(u *engine.UnitOfWork, cashIn operation.ID, request refund.Request) (*refund.Refund, error) {
-	original, err := engine.Load[*cashin.CashIn](u, cashIn)
+	original, block, err := loadWithBlock(u, cashIn)
 	if err != nil {
 		return nil, err
 	}
-	draft := refund.Draft{Request: request, ID: u.NewID(), ReturnID: pix.NewReturnID(s.ISPB, u.Now, rand.Text())}
-	if err := engine.IfLinked(u, original.State().Block, func(b block) { draft.Block = b }); err != nil {
-		return nil, err
-	}
+	draft := refund.Draft{Request: request, ID: u.NewID(), ReturnID: pix.NewReturnID(s.ISPB, u.Now, rand.Text()), Block: block}
 	return refund.New(draft, original, s.RefundWindowDays, u.Now)
 }

@@ -53,7 +53,8 @@ func (s *Service) addToOutbox(u *engine.UnitOfWork, op operation.Operation, even
 // payload reads a Pix's refunds, which may be thousands, only once it knows that the endpoint is told of them.
 func (s *Service) payload(u *engine.UnitOfWork, news *ports.News, endpoint webhook.Endpoint) (body json.RawMessage, err error) {
 	write := s.Payloads[endpoint.Format]
-	if endpoint.Format == webhook.Standard || news.IsMED() || news.Refunds != nil {
+	kind := news.Subject.Head().Kind
+	if endpoint.Format == webhook.Standard || kind != operation.CashIn && kind != operation.Refund || news.Refunds != nil {
 		return write(*news, endpoint)
 	}
 	if news.Original, err = engine.Load[operation.Operation](u, cmp.Or(news.Subject.Summary().Parent, news.Subject.Head().ID)); err != nil {

@@ -76,6 +76,7 @@ func Load(environment map[string]string) (Config, error) {
 	c.readRemotes(p)
 	c.readPolicy(p)
 	c.readMED(p)
+	c.readInstitution(p)
 	if len(p) == 0 {
 		return c, nil
 	}
@@ -170,6 +171,7 @@ func (c *Config) readMED(p problems) {
 		FraudDays: c.FraudDays, FlawDays: c.FlawDays, Analysis: c.Analysis, AnalysisMargin: c.AnalysisMargin,
 		RefundStep: c.RefundStep, Answer: c.Answer, AnswerMargin: c.AnswerMargin,
 	}
+	c.Policy.PayAtOnce = c.PayAtOnce
 	p.unless(c.BlockAlias != c.FeeAlias, "MED_BLOCK_ALIAS", "must be an account of its own")
 	p.unless(c.SweepInterval >= time.Second, "MED_SWEEP_INTERVAL", "must be at least 1s")
 	p.unless(c.FraudDays > 0, "MED_FRAUD_WINDOW_DAYS", "must be at least 1")
@@ -177,4 +179,18 @@ func (c *Config) readMED(p problems) {
 	p.unless(c.RefundStep > 0, "MED_REFUND_STEP_DEADLINE", "must be above zero")
 	p.unless(c.AnalysisMargin >= shortestMargin && c.AnalysisMargin < c.Analysis, "MED_REPORT_MARGIN", "must be at least 5m, and below MED_REPORT_DEADLINE")
 	p.unless(c.AnswerMargin >= shortestMargin && c.AnswerMargin < c.Answer, "MED_REQUEST_MARGIN", "must be at least 5m, and below MED_REQUEST_DEADLINE")
+}
+
+// readInstitution leaves later hops to a person unless all four settings are there.
+func (c *Config) readInstitution(p problems) {
+	payer := pix.Party{
+		ISPB: c.Policy.ISPB, Name: strings.TrimSpace(c.InstitutionName), Type: "CACC",
+		Document: check(p, "PIX_INSTITUTION_DOCUMENT", c.InstitutionDocument, pix.ParseTaxID),
+		Branch:   check(p, "MED_PAYER_BRANCH", c.PayerBranch, pix.ParseBranch),
+		Number:   check(p, "MED_PAYER_ACCOUNT", c.PayerAccount, pix.ParseAccountNumber),
+	}
+	p.unless(payer.Document == "" || payer.Document.IsCompany(), "PIX_INSTITUTION_DOCUMENT", "must be a CNPJ")
+	if payer.IsComplete() && payer.Name != "" && payer.Branch != "" {
+		c.Policy.Institution = payer
+	}
 }

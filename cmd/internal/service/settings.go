@@ -62,4 +62,10 @@ type settings struct {
 	RefundStep     time.Duration `env:"MED_REFUND_STEP_DEADLINE" envDefault:"72h"`
 	Answer         time.Duration `env:"MED_REQUEST_DEADLINE" envDefault:"24h"`
 	AnswerMargin   time.Duration `env:"MED_REQUEST_MARGIN" envDefault:"1h"`
+	PayAtOnce      bool          `env:"MED_PAY_AT_ONCE" envDefault:"false"`
+
+	InstitutionName     string `env:"PIX_INSTITUTION_NAME"`
+	InstitutionDocument string `env:"PIX_INSTITUTION_DOCUMENT"`
+	PayerBranch         string `env:"MED_PAYER_BRANCH"`
+	PayerAccount        string `env:"MED_PAYER_ACCOUNT"`
 }

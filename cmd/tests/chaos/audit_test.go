@@ -284,7 +284,7 @@ func (a *audit) nothingIsLeft() {
 		if request, ok := op.(*med.Request); ok && request.State().Contested() {
 			s, moved := request.State(), pix.Amount(0)
 			for _, repayment := range s.Repayments {
-				if paid := a.byID[repayment.Refund].(*refund.Refund).Progress(); a.left(paid) || a.messages[string(paid.Payment.ID)].Status == "CONFIRMED" {
+				if paid := a.byID[repayment.Refund].(application.Payer).Outgoing().Progress(); a.left(paid) || a.messages[string(paid.Payment.ID)].Status == "CONFIRMED" {
 					moved += paid.Payment.Amount
 				}
 			}

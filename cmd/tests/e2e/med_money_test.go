@@ -5,7 +5,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"devolve/cmd/internal/testbed"
 	"devolve/domain/operation"
 )
 
@@ -139,9 +138,7 @@ func TestTheBlockWaitsForEveryRequestOnItsReport(t *testing.T) {
 }
 
 func TestAShortBlockStopsPayoutsOfWhatItLacks(t *testing.T) {
-	t.Parallel()
-	w := startWorld(t, testbed.Options{Env: map[string]string{"MED_SWEEP_INTERVAL": "1h"}})
-	w.login()
+	w := worldWith(t, "MED_SWEEP_INTERVAL", "1h")
 	c := w.customer(nil)
 	p, other := c.receive("100.00"), c.receive("30.00")
 	w.btg("hold")
@@ -174,9 +171,7 @@ func TestAShortBlockStopsPayoutsOfWhatItLacks(t *testing.T) {
 }
 
 func TestOneBlocksReleaseFillsAnother(t *testing.T) {
-	t.Parallel()
-	w := startWorld(t, testbed.Options{Env: map[string]string{"MED_SWEEP_INTERVAL": "1h"}})
-	w.login()
+	w := worldWith(t, "MED_SWEEP_INTERVAL", "1h")
 	c := w.customer(nil)
 	cleared, fraud := c.receive("100.00"), c.receive("100.00")
 	c.spend("100.00")

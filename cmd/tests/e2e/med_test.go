@@ -265,7 +265,7 @@ func TestAMEDRefundShowsInAPIPixAndSharesItsCap(t *testing.T) {
 }
 
 func TestWhatMEDLeavesToAPerson(t *testing.T) {
-	w := newWorld(t)
+	w := worldWith(t, "MED_PAYER_ACCOUNT", "")
 	traced, forgotten := w.pixOf100(), w.pixOf100()
 	request := traced.demanded("fraud", body{"traced": true})
 	w.asksAttention(request.id, operation.CaseNeedsTransfer)

@@ -104,6 +104,14 @@ func newWorld(t *testing.T) *world {
 	return w
 }
 
+// worldWith is newWorld with one setting changed.
+func worldWith(t *testing.T, setting, value string) *world {
+	t.Parallel()
+	w := startWorld(t, testbed.Options{Env: map[string]string{setting: value}})
+	w.login()
+	return w
+}
+
 func startWorld(t *testing.T, options testbed.Options) *world {
 	w := &world{t: t}
 	if options.Log = &w.log; options.DatabaseURL == "" {
