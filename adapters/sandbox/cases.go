@@ -3,6 +3,7 @@ package sandbox
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 	"strings"
@@ -90,20 +91,16 @@ func (w *World) blockIsSettled(ctx context.Context, id pix.EndToEndID) bool {
 func (w *World) answerCase(r *http.Request, in struct {
 	Key, Result string
 	Amount      pix.Amount
+	notification
 },
 ) (any, error) {
 	ctx := r.Context()
 	id := w.nameAtBTG(ctx, in.Key)
-	var c btgsim.Case
-	var err error
-	await(ctx, 5*time.Second, func() bool { // The service tells BTG of its case in the background.
-		c, err = w.BTG.Case(id)
-		return err == nil
-	})
+	c, err := w.awaitCase(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	results := []string{"totally_accepted", "partially_accepted", "rejected", "cancelled"}
+	results := []string{"totally_accepted", "partially_accepted", "rejected", "cancelled", "completed"}
 	if c.IsReport() {
 		results = []string{"agreed", "disagreed", "cancelled", "completed"}
 	}
@@ -117,10 +114,35 @@ func (w *World) answerCase(r *http.Request, in struct {
 		}
 	}
 	event, err := w.BTG.Decide(id, verdict)
-	if err == nil {
-		_, err = w.BTG.Deliver(ctx, event, 1)
+	if err != nil {
+		return nil, err
 	}
-	return map[string]string{"key": in.Key}, err
+	events := []btgsim.Event{event}
+	if news, err := w.BTG.OurRecovery(id); err == nil {
+		events = append(events, news)
+	}
+	defer w.playRefundStep(ctx, id)
+	return map[string]string{"key": in.Key}, w.notify(ctx, in.notification, events...)
+}
+
+// awaitCase gives the service, which tells BTG of its cases in the background, a moment to do so.
+func (w *World) awaitCase(ctx context.Context, id string) (c btgsim.Case, err error) {
+	await(ctx, 5*time.Second, func() bool {
+		c, err = w.BTG.Case(id)
+		return err == nil
+	})
+	return c, err
+}
+
+// notification has notify false for events that BTG is to lose.
+type notification struct{ Notify *bool }
+
+func (w *World) notify(ctx context.Context, n notification, events ...btgsim.Event) (err error) {
+	for i := 0; i < len(events) && (n.Notify == nil || *n.Notify); i++ {
+		_, undelivered := w.BTG.Deliver(ctx, events[i], 1)
+		err = errors.Join(err, undelivered)
+	}
+	return err
 }
 
 // repay sends the refund first, since a request is accepted only once its money has settled.
@@ -132,10 +154,7 @@ func (w *World) repay(ctx context.Context, c btgsim.Case, verdict btgsim.Verdict
 	if err != nil {
 		return verdict, err
 	}
-	refund := btgsim.Incoming{Amount: cmp.Or(amount, requested), Original: pix.EndToEndID(c.TransactionID), Reason: pix.BankError}
-	if c.RefundReason == "FRAUD" {
-		refund.Reason = pix.Fraud
-	}
+	refund := w.BTG.Repayment(c, cmp.Or(amount, requested))
 	credit, err := w.Pay(ctx, refund, 1)
 	verdict.ReturnID, verdict.Refunded = credit.EndToEndID, refund.Amount
 	return verdict, err

@@ -42,6 +42,8 @@ func (w *World) controlAPI() http.Handler {
 	mux.Handle("POST /med/infraction-reports", control(w.reportInfraction))
 	mux.Handle("POST /med/refund-requests", control(w.requestRefund))
 	mux.Handle("POST /med/answers", control(w.answerCase))
+	mux.Handle("POST /med/recoveries/{id}/hops", control(w.analyseRecovery))
+	mux.Handle("POST /med/recoveries/{id}/end", control(w.endRecovery))
 	mux.Handle("GET /webhooks", control(func(*http.Request, noInput) (any, error) { return items[Webhook]{w.Receiver.Got()}, nil }))
 	mux.Handle("POST /clock", control(w.advanceClock))
 	mux.Handle("POST "+receiverPath, loopback.Handler(w.Receiver.receive))

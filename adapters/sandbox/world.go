@@ -51,6 +51,8 @@ type World struct {
 	// app enrols accounts and watches operations. It shares the service's database, not its process.
 	app      atomic.Pointer[application.App]
 	accounts sync.Map
+	// notifications says, by recovery, whether BTG tells of its refund step.
+	notifications sync.Map
 }
 
 // Start brings up the simulators for a service at apiURL. outbox, if not nil, takes BTG's webhooks instead.
@@ -62,10 +64,14 @@ func Start(apiURL string, outbox func(btgsim.Event)) (*World, error) {
 	w.Midaz = midazsim.New(w.Clock.Now, w.secrets["MIDAZ_CLIENT_SECRET"])
 	w.Book = w.Midaz.NewBook()
 	w.Book.Open(BlockAlias, nil)
-	w.BTG = btgsim.New(btgsim.Config{
+	config := btgsim.Config{
 		ISPB: ISPB, ClientSecret: w.secrets["BTG_CLIENT_SECRET"], WebhookSecret: w.secrets["BTG_WEBHOOK_SECRET"], Now: w.Clock.Now,
 		EventsURL: apiURL + "/v1/payment/webhooks/btg/events", Outbox: outbox,
-	})
+	}
+	if outbox == nil {
+		config.OnRefundStep = w.playRefundStep
+	}
+	w.BTG = btgsim.New(config)
 	for server, handler := range map[**loopback.Server]http.Handler{&w.MidazServer: w.Midaz, &w.BTGServer: w.BTG, &w.Control: w.controlAPI()} {
 		var err error
 		if *server, err = loopback.Serve(handler); err != nil {

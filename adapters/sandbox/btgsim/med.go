@@ -1,8 +1,10 @@
 package btgsim
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -26,6 +28,8 @@ type Case struct {
 	CreatedAt           time.Time   `json:"createdAt"`
 	RecoveryID          string      `json:"fundsRecoveryId,omitempty"`
 	Depth               int         `json:"transactionDepth,omitempty"`
+	Contesting          string      `json:"reporterParticipant,omitempty"`
+	Contested           string      `json:"counterpartyParticipant,omitempty"`
 	SituationType       string      `json:"situationType,omitempty"`
 	RefundReason        string      `json:"refundReason,omitempty"`
 	InfractionReportID  string      `json:"infractionReportId,omitempty"`
@@ -40,17 +44,18 @@ type Case struct {
 // IsReport tells an infraction report from a refund request.
 func (c Case) IsReport() bool { return c.Entity == entityInfraction }
 
+const medRoutes = "/pc/pix/med/"
+
 func (s *Simulator) routeMED() {
-	const base = "POST /pc/pix/med/"
-	route(s, base+"funds-recoveries", func(c Case, _ *http.Request) answer { return s.open(c, entityInfraction) })
-	route(s, base+"refund-requests", func(c Case, _ *http.Request) answer { return s.open(c, entityRequest) })
-	route(s, base+"funds-recoveries/{id}/refund", func(c Case, r *http.Request) answer {
-		if report := s.cases[r.PathValue("id")]; report == nil || report.AnalysisResult != "AGREED" {
-			return refusal(http.StatusBadRequest, "FundsRecoveryOperationInvalid")
+	route(s, "POST "+medRoutes+"refund-requests", func(c Case, _ *http.Request) answer { return s.open(c, entityRequest) })
+	route(s, "POST "+medRoutes+"{kind}/{id}/{action}", s.moveCase)
+	route(s, "GET "+medRoutes+"{kind}/{id}", func(_ noBody, r *http.Request) answer {
+		c := s.cases[r.PathValue("id")]
+		if c == nil {
+			return errNotFound
 		}
-		return s.open(c, entityRequest)
+		return ok(s.standingOf(s.recoveries[c.RecoveryID], c))
 	})
-	route(s, base+"{kind}/{id}/{action}", s.moveCase)
 }
 
 func (s *Simulator) open(c Case, entity string) answer {
@@ -58,23 +63,29 @@ func (s *Simulator) open(c Case, entity string) answer {
 		return refusal(http.StatusBadRequest, "TransactionNotSettled")
 	}
 	if s.cases[c.ID] == nil {
-		c.Entity, c.Status, c.CreatedAt = entity, "OPEN", s.config.Now()
-		s.cases[c.ID] = &c
+		c.Entity = entity
+		s.file(&c)
 	}
 	return answer{Status: http.StatusCreated, Body: *s.cases[c.ID]}
 }
 
-// moveCase takes the case from the body: cancelling a fraud request goes through its funds recovery's route.
+func (s *Simulator) file(c *Case) {
+	c.ID, c.Status, c.CreatedAt = cmp.Or(c.ID, uuid.NewString()), "OPEN", s.config.Now()
+	if s.cases[c.ID] = c; s.recoveries[c.RecoveryID] != nil {
+		s.recoveries[c.RecoveryID].cases = append(s.recoveries[c.RecoveryID].cases, c)
+	}
+}
+
 func (s *Simulator) moveCase(given Case, r *http.Request) answer {
 	c, status := s.cases[given.ID], map[string]string{"acknowledge": "ACKNOWLEDGED", "close": "CLOSED", "cancel": "CANCELLED"}[r.PathValue("action")]
-	accepted := given.AnalysisResult == "TOTALLY_ACCEPTED" || given.AnalysisResult == "PARTIALLY_ACCEPTED"
+	accepted := strings.HasSuffix(given.AnalysisResult, "_ACCEPTED")
 	switch {
 	case c == nil || status == "":
 		return errNotFound
 	case c.Status == status, status == "ACKNOWLEDGED" && c.Status != "OPEN":
 		return ok(*c)
-	case c.Status == "CANCELLED", status == "CLOSED" && given.AnalysisResult == "",
-		given.AnalysisResult == "AGREED" && given.FraudType == "", accepted && given.RefundTransactionID == "":
+	case c.Status == "CANCELLED", c.Status == "COMPLETED", status == "CLOSED" && given.AnalysisResult == "",
+		given.AnalysisResult == "AGREED" && given.FraudType == "":
 		return refusal(http.StatusBadRequest, "OperationInvalid")
 	case accepted && !s.pays(given.RefundTransactionID, c):
 		return refusal(http.StatusBadRequest, "RefundTransactionInvalid")
@@ -124,8 +135,8 @@ func (s *Simulator) Contest(contest Contest) (string, Event, error) {
 		return "", Event{}, ErrUnknown
 	}
 	c := &Case{
-		ID: uuid.NewString(), Entity: entityRequest, Status: "OPEN", TransactionID: contest.EndToEndID, Amount: paid.Amount,
-		Details: "Cliente relata golpe.", CreatedAt: s.config.Now(), RefundReason: contest.Reason,
+		ID: uuid.NewString(), Entity: entityRequest, TransactionID: contest.EndToEndID, Amount: paid.Amount,
+		Details: "Cliente relata golpe.", RefundReason: contest.Reason, Contesting: string(OtherBank), Contested: string(s.config.ISPB),
 	}
 	report := s.cases[paid.report]
 	sibling := s.cases[contest.Sibling]
@@ -135,8 +146,10 @@ func (s *Simulator) Contest(contest Contest) (string, Event, error) {
 	switch {
 	case contest.Reason == "":
 		c.Entity, c.SituationType, c.RecoveryID, c.Depth, paid.report = entityInfraction, "SCAM", uuid.NewString(), max(1, contest.Depth), c.ID
-		if sibling != nil {
+		if sibling != nil && sibling.RecoveryID != "" {
 			c.RecoveryID = sibling.RecoveryID
+		} else {
+			s.recoveries[c.RecoveryID] = &recovery{ID: c.RecoveryID, Status: awaitingAnalysis}
 		}
 	case contest.Reason == "FRAUD" && report != nil:
 		c.InfractionReportID, c.RecoveryID, c.Depth = report.ID, report.RecoveryID, report.Depth
@@ -144,14 +157,21 @@ func (s *Simulator) Contest(contest Contest) (string, Event, error) {
 	if contest.Amount > 0 {
 		c.Amount = number(contest.Amount)
 	}
-	if v := contest.Victim; v.IsComplete() {
-		c.RefundAccount = &party{Bank: string(v.ISPB), Branch: v.Branch, Account: v.Number, AccountType: string(v.Type), TaxID: string(v.Document)}
-	} else if contest.Traced || !c.IsReport() && c.Depth > 1 {
-		c.RefundAccount = new(stranger)
-		c.RefundAccount.Name = "" // The DICT gives none.
-	}
-	s.cases[c.ID] = c
+	c.RefundAccount = contest.refundAccount(c)
+	s.file(c)
 	return c.ID, s.caseEvent(c), nil
+}
+
+func (contest Contest) refundAccount(c *Case) *party {
+	if v := contest.Victim; v.IsComplete() {
+		return &party{Bank: string(v.ISPB), Branch: v.Branch, Account: v.Number, AccountType: string(v.Type), TaxID: string(v.Document)}
+	}
+	if !contest.Traced && (c.IsReport() || c.Depth <= 1) {
+		return nil
+	}
+	victim := stranger
+	victim.Name = "" // The DICT gives none.
+	return &victim
 }
 
 // Case gives a case as it stands.
@@ -179,10 +199,22 @@ func (s *Simulator) Decide(id string, verdict Verdict) (Event, error) {
 	if c == nil {
 		return Event{}, ErrUnknown
 	}
-	if verdict.Result == "CANCELLED" || verdict.Result == "COMPLETED" {
-		c.Status = verdict.Result
-		return s.caseEvent(c), nil
+	r := s.recoveries[c.RecoveryID]
+	switch {
+	case verdict.Result == cancelled || verdict.Result == completed:
+		if c.Status = verdict.Result; r != nil && verdict.Result == completed {
+			r.Status = completed
+		}
+	case c.Status != cancelled:
+		c.close(verdict)
+		if r != nil && len(r.hops) > 0 && c.IsReport() {
+			r.concludeAnalysis(s.config.Now())
+		}
 	}
+	return s.caseEvent(c), nil
+}
+
+func (c *Case) close(verdict Verdict) {
 	c.Status, c.AnalysisResult, c.RefundTransactionID = "CLOSED", verdict.Result, verdict.ReturnID
 	c.RefundedAmount = number(verdict.Refunded)
 	switch verdict.Result {
@@ -191,5 +223,6 @@ func (s *Simulator) Decide(id string, verdict Verdict) (Event, error) {
 	case "REJECTED":
 		c.RejectionReason = "NO_BALANCE"
 	}
-	return s.caseEvent(c), nil
 }
+
+func (c *Case) isPending() bool { return c.Status == "OPEN" || c.Status == "ACKNOWLEDGED" }

@@ -29,6 +29,8 @@ type Config struct {
 	// EventsURL is where webhooks are posted, unless Outbox takes them instead.
 	EventsURL string
 	Outbox    func(Event)
+	// OnRefundStep, if set, is called in the background when one of our recoveries starts its refund step.
+	OnRefundStep func(ctx context.Context, recovery string)
 }
 
 // Simulator is an http.Handler.
@@ -48,10 +50,12 @@ type Simulator struct {
 	byPix    map[string][]*message
 	inOrder  []*message
 	// lost has what was sent but not kept, so that it can still be made to turn up.
-	lost    map[string]*message
-	keys    map[string]party
-	charges map[string]charge
-	cases   map[string]*Case
+	lost       map[string]*message
+	keys       map[string]party
+	charges    map[string]charge
+	cases      map[string]*Case
+	recoveries map[string]*recovery
+	markers    map[string]*Marker
 	// reports has the latest filing for each payment or return.
 	reports map[string]*message
 }
@@ -65,12 +69,15 @@ func New(config Config) *Simulator {
 		client:   &http.Client{Timeout: 10 * time.Second, Transport: &http.Transport{MaxIdleConnsPerHost: 256, IdleConnTimeout: 30 * time.Second}},
 		messages: map[string]*message{}, byPix: map[string][]*message{}, lost: map[string]*message{},
 		keys: map[string]party{}, charges: map[string]charge{}, cases: map[string]*Case{}, reports: map[string]*message{},
+		recoveries: map[string]*recovery{}, markers: map[string]*Marker{},
 	}
 	s.life, s.end = context.WithCancel(context.Background())
 	s.mux.Handle("POST /cm/authentication/token", loopback.Handler(s.login))
 	s.routeMessages()
 	s.routeDICT()
 	s.routeMED()
+	s.routeRecoveries()
+	s.routeMarkers()
 	return s
 }
 
