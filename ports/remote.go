@@ -62,6 +62,12 @@ type Provider interface {
 	TellRequest(ctx context.Context, request med.RequestState, change operation.Status) call.Result[med.ProviderID]
 }
 
+// MED is a Provider that can also be asked about cases. Reads fail with ErrNotFound or ErrUnavailable.
+type MED interface {
+	// QueryCase gives a report, a request or a recovery as it stands, with the cases that follow from it. Each comes after the one that it rests on.
+	QueryCase(ctx context.Context, kind operation.Kind, id med.ProviderID) ([]med.Notice, error)
+}
+
 // DICT is the directory of keys, and the host of dynamic QR codes. Reads fail with ErrNotFound or ErrUnavailable.
 type DICT interface {
 	// LookUp must not be asked for one of our own keys. payment is the id under which the key will be paid.

@@ -121,6 +121,7 @@ type Query struct {
 	HasTxID, HasRefunds *bool
 	PayerDocument       pix.TaxID
 	RequestType         med.RequestType
+	Case                CaseFilter
 
 	// ForChange says that a change rests on the result, which must be whole, and must not queue behind people's searches.
 	ForChange bool
@@ -129,6 +130,12 @@ type Query struct {
 	Descending    bool
 	After         reconcile.Cursor
 	Offset, Limit int
+}
+
+// CaseFilter narrows a Query of MED cases.
+type CaseFilter struct {
+	// Recovery is the provider's name for the funds recovery.
+	Recovery med.ProviderID
 }
 
 // ActiveBlocks finds an account's MED blocks that have a next step. Every payment asks this, so a Store should make it cheap.

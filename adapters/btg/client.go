@@ -28,7 +28,7 @@ type Config struct {
 	Contact                         Contact
 }
 
-// Client implements ports.Provider and ports.DICT.
+// Client implements ports.Provider, ports.MED and ports.DICT.
 type Client struct {
 	*remote.Client
 	config Config

@@ -13,7 +13,6 @@ import (
 	"strings"
 
 	"devolve/domain/fault"
-	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -51,8 +50,13 @@ func (m message) into(event *ports.ProviderEvent) error {
 	if event.Ping = m.Status == statusPing; event.Ping {
 		return nil
 	}
-	if kind, isCase := map[text]operation.Kind{entityInfraction: operation.Infraction, entityRequest: operation.RefundRequest}[m.Entity]; isCase {
-		notice, err := readNotice(kind, m)
+	if kind, isCase := caseKinds[m.Entity]; isCase {
+		var c medCase
+		if json.Unmarshal(m.Body, &c) != nil {
+			return errNoCase
+		}
+		c.Status = m.Status
+		notice, err := c.notice(kind)
 		event.Notice = &notice
 		return err
 	}

@@ -3,18 +3,13 @@ package btg
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"net/url"
-	"slices"
 	"strings"
 
 	"devolve/adapters/remote"
 	"devolve/domain/call"
 	"devolve/domain/med"
 	"devolve/domain/operation"
-	"devolve/domain/pix"
 )
 
 // noDetails stands in where the DICT requires a text and our client gave none.
@@ -87,43 +82,3 @@ func writeCase(c med.Case) medCase {
 func upper[T ~string](value T) text { return text(strings.ToUpper(string(value))) }
 
 func lower[T ~string](value text) T { return T(strings.ToLower(string(value))) }
-
-func readNotice(kind operation.Kind, envelope message) (n med.Notice, err error) {
-	const maxIDLength = 100
-	var c medCase
-	if json.Unmarshal(envelope.Body, &c) != nil || c.ID == "" || len(c.ID) > maxIDLength {
-		return n, errors.New("its body is not a MED case")
-	}
-	n = med.Notice{
-		Kind: kind, ProviderID: med.ProviderID(c.ID), Status: lower[operation.Status](envelope.Status),
-		Ended: envelope.Status == statusCompleted, Details: string(c.Details), OpenedAt: readTime(c.CreatedAt),
-		Situation: cmp.Or(lower[med.Situation](c.SituationType), "other"),
-		Type:      lower[med.RequestType](c.RefundReason), Report: med.ProviderID(c.InfractionReportID),
-		Recovery: med.ProviderID(c.RecoveryID), Depth: max(0, c.Depth), Contesting: pix.ISPB(c.Contesting), Contested: pix.ISPB(c.Contested),
-	}
-	if n.Traced = c.RefundAccount != nil; n.Traced {
-		n.RefundAccount = c.RefundAccount.read()
-	}
-	if n.EndToEnd, err = pix.ParseEndToEndID(c.TransactionID); err != nil {
-		return n, fmt.Errorf("its transactionId %w", err)
-	}
-	if n.Amount, err = readAmount(c.Amount); err != nil {
-		return n, err
-	}
-	known := n.Ended || slices.Contains([]operation.Status{med.Open, med.Acknowledged, med.Closed, med.Cancelled}, n.Status)
-	if kind == operation.Infraction {
-		n.Analysis = med.Analysis{Finding: lower[med.Finding](c.AnalysisResult), FraudType: lower[med.FraudType](c.FraudType), Details: string(c.AnalysisDetails)}
-		known = known && (n.Status != med.Closed || slices.Contains(med.Findings, n.Analysis.Finding))
-	} else {
-		n.Outcome = med.Outcome{
-			Result: lower[med.Result](c.AnalysisResult), RejectReason: lower[med.RejectReason](c.RejectionReason),
-			Details: string(c.AnalysisDetails), ReturnID: pix.EndToEndID(c.RefundTransactionID),
-		}
-		n.Outcome.Refunded, err = readAmount(c.RefundedAmount)
-		known = known && slices.Contains(med.RequestTypes, n.Type) && (n.Status != med.Closed || slices.Contains(med.Results, n.Outcome.Result))
-	}
-	if err == nil && !known {
-		err = errors.New("its status, reason or result is not one that we know")
-	}
-	return n, err
-}

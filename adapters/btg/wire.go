@@ -25,6 +25,7 @@ const (
 
 	entityInfraction = "PixInfractionReport"
 	entityRequest    = "PixRefundRequest"
+	entityRecovery   = "PixFundsRecovery"
 
 	statusPing      = "PING"
 	statusCompleted = "COMPLETED"
@@ -87,7 +88,7 @@ type charge struct {
 	Location  text        `json:"location,omitzero"`
 }
 
-// medCase is an infraction report or a refund request, in either direction. Enums are the DICT's.
+// medCase is an infraction report, a refund request or a funds recovery, in either direction. Enums are the DICT's.
 type medCase struct {
 	ID                  text        `json:"id"`
 	Status              text        `json:"status,omitzero"`
@@ -110,6 +111,13 @@ type medCase struct {
 	RejectionReason     text        `json:"refundRejectionReason,omitzero"`
 	RefundTransactionID text        `json:"refundTransactionId,omitzero"`
 	RefundedAmount      json.Number `json:"effectiveRefundedAmount,omitzero"`
+}
+
+// standing answers a query about a case or a recovery. Each item has its status.
+type standing struct {
+	Reports  []medCase `json:"infractionReports"`
+	Requests []medCase `json:"refundRequests"`
+	Recovery *medCase  `json:"fundsRecovery"`
 }
 
 // Contact is whom other participants reach about our funds recoveries.

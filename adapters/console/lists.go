@@ -122,7 +122,7 @@ func (c *console) openCases(r *http.Request) ([]openCase, error) {
 	flagged, flaggedErr := c.App.Search(r.Context(), query)
 	var cases []openCase
 	for _, op := range slices.DeleteFunc(append(running, flagged...), operation.IsUnreadable) {
-		one := openCase{caseOf(op), "Our answer"}
+		one := openCase{op.(interface{ Common() med.Case }).Common(), "Our answer"}
 		if request, ok := op.(*med.Request); ok && request.State().Acceptance != nil {
 			one.Waiting = "Our refund to settle"
 		} else if !one.Contested() {
@@ -132,13 +132,6 @@ func (c *console) openCases(r *http.Request) ([]openCase, error) {
 	}
 	slices.SortFunc(cases, func(a, b openCase) int { return cmp.Or(a.DueAt.Compare(b.DueAt), cmp.Compare(a.ID, b.ID)) })
 	return slices.CompactFunc(cases, func(a, b openCase) bool { return a.ID == b.ID }), cmp.Or(err, flaggedErr)
-}
-
-func caseOf(op operation.Operation) med.Case {
-	if report, ok := op.(*med.Infraction); ok {
-		return report.State().Case
-	}
-	return op.(*med.Request).State().Case
 }
 
 func (c *console) cases(r *http.Request) (page, error) {

@@ -179,6 +179,7 @@ func (s *statement) where(q ports.Query) {
 	s.whereIfSet("state->'payment'->>'txid' = ?", q.TxID)
 	s.whereIfSet("state->'payment'->'payer'->>'document' = ?", q.PayerDocument)
 	s.whereIfSet("state->>'type' = ?", q.RequestType)
+	s.whereIfSet("state->>'recoveryProviderId' = ?", q.Case.Recovery)
 	s.whereIfSet("(state->'payment'->>'txid' IS NOT NULL) = ?", q.HasTxID)
 	s.whereIfSet("EXISTS (SELECT FROM operations r WHERE r.parent_id = o.id AND r.kind = 'refund' AND r.listed) = ?", q.HasRefunds)
 	if q.Identifier != "" {

@@ -112,6 +112,9 @@ func (r *Request) RefundFailed(refund operation.ID, cause fault.Code, now time.T
 			s.ActAt = now
 		}
 	}
+	if s.Contradicted {
+		s.ActAt = time.Time{}
+	}
 }
 
 // Expire acts on the deadline, and reports whether that takes the automatic answer.

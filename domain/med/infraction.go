@@ -32,6 +32,9 @@ var (
 	FraudTypes = []FraudType{"application_fraud", "mule_account", "scammer_account", "other"}
 )
 
+// Lapse is the step that ends an in-house report's claim, which no provider will.
+const Lapse operation.Step = "let claim lapse"
+
 // ClaimEnded is recorded when a report no longer keeps money blocked.
 const ClaimEnded operation.Event = "claim on the money ended"
 
@@ -51,6 +54,9 @@ type InfractionState struct {
 	// Claiming says that the report keeps money blocked, and Blocked is its share of the block.
 	Claiming bool       `json:"claiming,omitzero"`
 	Blocked  pix.Amount `json:"blocked,omitzero"`
+	// Ended says that its funds recovery is over, so that no request on it is paid.
+	Ended    bool      `json:"ended,omitzero"`
+	LapsesAt time.Time `json:"lapsesAt,omitzero"`
 }
 
 // Infraction is a report that a Pix was a fraud.
@@ -58,7 +64,7 @@ type Infraction struct{ s InfractionState }
 
 // NewInfraction opens a report. One against our customer is acknowledged at once, and claims the money.
 func NewInfraction(f Filing, situation Situation, d Deadlines, now time.Time) *Infraction {
-	i := &Infraction{InfractionState{Case: newCase(operation.Infraction, f, d.Analysis, d.AnalysisMargin, now), Situation: situation}}
+	i := &Infraction{InfractionState{Case: newCase(operation.Infraction, f, d.Analysis, d.AnalysisMargin, d.Poll, now), Situation: situation}}
 	if i.s.Contested() {
 		i.s.Claiming = true
 		i.s.announce(Acknowledged, "", now)
@@ -72,6 +78,9 @@ func RestoreInfraction(s InfractionState) *Infraction { return &Infraction{s} }
 // State is a copy of the state.
 func (i *Infraction) State() InfractionState { return i.s }
 
+// Common is what it shares with a request.
+func (i *Infraction) Common() Case { return i.s.Case }
+
 // Head implements operation.Operation.
 func (i *Infraction) Head() *operation.Head { return &i.s.Head }
 
@@ -84,10 +93,33 @@ func (i *Infraction) Validate() error {
 }
 
 // Next implements operation.Operation.
-func (i *Infraction) Next(time.Time) operation.Plan { return i.s.next() }
+func (i *Infraction) Next(now time.Time) operation.Plan {
+	s := &i.s
+	switch {
+	case s.Role == InHouse && s.Finished() && s.Claiming:
+		return operation.Plan{Step: Lapse, At: s.LapsesAt, Deadline: true}
+	case !s.Finished() || s.Claiming:
+		return s.polling(s.next(), now)
+	}
+	return s.next()
+}
 
 // Begin implements operation.Intender.
-func (i *Infraction) Begin(_ operation.Step, now time.Time) { i.s.begin(now) }
+func (i *Infraction) Begin(step operation.Step, now time.Time) { i.s.begin(step, now) }
+
+// Polled notes when to ask the provider again.
+func (i *Infraction) Polled(next time.Time) { i.s.PollAt = next }
+
+// Lapse ends the claim once no request can follow the report. One that is open ends it itself, when it closes.
+func (i *Infraction) Lapse(requestIsOpen bool, d Deadlines, now time.Time) {
+	switch i.s.LapsesAt = i.s.ClosedAt.Add(d.RefundStep); {
+	case now.Before(i.s.LapsesAt):
+	case requestIsOpen:
+		i.s.LapsesAt = now.Add(d.Answer)
+	default:
+		i.end("no refund request followed in time", now)
+	}
+}
 
 // Told takes the result of the Tell step.
 func (i *Infraction) Told(result call.Result[ProviderID], now time.Time) { i.s.told(result, now) }
@@ -108,7 +140,7 @@ func (i *Infraction) Close(analysis Analysis, now time.Time) error {
 func (i *Infraction) conclude(analysis Analysis, now time.Time) {
 	i.s.Analysis, i.s.ClosedAt = analysis, now
 	if analysis.Finding != Agreed {
-		i.EndClaim("we disagreed", now)
+		i.EndClaim("the report was closed as disagreed", now)
 	}
 }
 
@@ -136,20 +168,36 @@ func (i *Infraction) Expire(now time.Time) error {
 // Hear takes the provider's word on the report, in any order and any number of times.
 func (i *Infraction) Hear(n Notice, now time.Time) {
 	s := &i.s
+	s.learnRecovery(n)
 	switch {
 	case n.Status == Cancelled && s.Status != Cancelled: // The DICT can cancel even a closed report.
 		s.move(Cancelled, n.Details, now)
 		i.EndClaim("the case was cancelled", now)
 	case n.Ended:
-		i.EndClaim("the case is complete", now)
-	case s.Contested() || s.Finished():
-	case n.Status == Acknowledged && s.Status == Open:
-		s.move(Acknowledged, "", now)
-	case n.Status == Closed:
+		i.end("the funds recovery is over", now)
+	case n.Status == Closed && !s.Finished():
 		s.move(Closed, n.Analysis.Details, now)
 		i.conclude(n.Analysis, now)
+	case n.Status == Closed && s.Status == Closed && n.Analysis.Finding != s.Analysis.Finding:
+		s.contradict("BTG says that the report was closed as "+string(n.Analysis.Finding)+", and we have "+string(s.Analysis.Finding), now)
+	case n.Status == Acknowledged && s.Status == Open:
+		s.move(Acknowledged, "", now)
 	}
 }
+
+func (i *Infraction) end(why string, now time.Time) {
+	if i.s.Ended {
+		return
+	}
+	if i.s.Ended = true; !i.s.Finished() {
+		i.s.move(Cancelled, why, now)
+	}
+	i.s.Touch()
+	i.EndClaim(why, now)
+}
+
+// IsOver reports whether no request on the report may be paid.
+func (s InfractionState) IsOver() bool { return s.Ended || s.Status == Cancelled }
 
 // EndClaim lets the blocked money go back to the customer.
 func (i *Infraction) EndClaim(why string, now time.Time) {
@@ -200,7 +248,7 @@ func (p Paid) CheckRequest(kind RequestType, amount pix.Amount, d Deadlines, now
 	if i < 0 {
 		return none, fault.New(fault.ReportRequired, "a fraud request needs an infraction report on this transfer that was closed as agreed")
 	}
-	if now.Sub(p.Reports[i].ClosedAt) > d.RefundStep {
+	if now.Sub(p.Reports[i].ClosedAt) > d.RefundStep || p.Reports[i].Ended && p.Reports[i].Role == InHouse {
 		return none, fault.New(fault.ContestExpired, "the refund had to be requested within %s of the report's analysis", d.RefundStep)
 	}
 	return p.Reports[i], nil

@@ -26,6 +26,8 @@ type Deadlines struct {
 	RefundStep time.Duration
 	// Answer is the time to close a refund request, and AnswerMargin how long before its end we do so ourselves.
 	Answer, AnswerMargin time.Duration
+	// Poll is how often the provider is asked about a case, in case an event was lost. Zero is never.
+	Poll time.Duration
 }
 
 // BlockLife is the longest that a case can lawfully keep money blocked.
@@ -43,6 +45,7 @@ const (
 const (
 	Tell     operation.Step = "tell BTG"
 	Deadline operation.Step = "act on deadline"
+	Poll     operation.Step = "ask BTG for news"
 )
 
 // Role is our side of a case.
@@ -114,7 +117,10 @@ type Case struct {
 	OpenedAt time.Time `json:"openedAt,omitzero"`
 	DueAt    time.Time `json:"dueAt"`
 	// ActAt is when we answer by ourselves, or note that the other side has not. It is zero once that is done.
-	ActAt time.Time `json:"actAt,omitzero"`
+	ActAt  time.Time `json:"actAt,omitzero"`
+	PollAt time.Time `json:"pollAt,omitzero"`
+	// Contradicted says that the provider's word differs from ours. Attention is asked for once, and nothing is paid by default.
+	Contradicted bool `json:"contradicted,omitzero"`
 }
 
 // Filing is what any new case is made of.
@@ -130,12 +136,14 @@ type Filing struct {
 	OpenedAt   time.Time
 }
 
-func newCase(kind operation.Kind, f Filing, limit, margin time.Duration, now time.Time) Case {
+func newCase(kind operation.Kind, f Filing, limit, margin, poll time.Duration, now time.Time) Case {
 	c := Case{
 		Head: operation.NewHead(f.ID, kind, now), Subject: f.Subject, Hop: f.Hop, ProviderID: f.ProviderID,
 		ControlKey: f.ControlKey, Amount: f.Amount, Details: f.Details, OpenedAt: f.OpenedAt, DueAt: f.OpenedAt.Add(limit),
 	}
-	c.ActAt = c.DueAt
+	if c.ActAt = c.DueAt; poll > 0 {
+		c.PollAt = now.Add(poll)
+	}
 	if c.Contested() {
 		c.ActAt = c.DueAt.Add(-margin)
 	}
@@ -199,6 +207,21 @@ func (c *Case) overdue(why string, now time.Time) {
 	c.Raise(now, operation.CaseOverdue, why)
 }
 
+// learnRecovery is for a case of stored format 1, which did not keep it.
+func (c *Case) learnRecovery(n Notice) {
+	if c.RecoveryProviderID == "" && n.Recovery != "" {
+		c.RecoveryProviderID = n.Recovery
+		c.Touch()
+	}
+}
+
+func (c *Case) contradict(why string, now time.Time) {
+	if !c.Contradicted {
+		c.Contradicted = true
+		c.Raise(now, operation.ProviderContradicts, why)
+	}
+}
+
 func (c *Case) validate() error {
 	return errors.Join(
 		operation.Known("status", c.Status, Open, Acknowledged, Closed, Cancelled),
@@ -218,15 +241,31 @@ func (c *Case) next() operation.Plan {
 	return operation.Plan{}
 }
 
+// polling adds the next poll to the plan. A case of stored format 1 has had none, and has no time for it.
+func (c *Case) polling(plan operation.Plan, now time.Time) operation.Plan {
+	if c.Role == InHouse || c.PollAt.IsZero() && !c.OpenedAt.IsZero() {
+		return plan
+	}
+	return orPoll(plan, c.PollAt, now)
+}
+
+// orPoll never lets a poll come before a step that is due.
+func orPoll(plan operation.Plan, pollAt, now time.Time) operation.Plan {
+	if plan.Step == "" || plan.At.After(now) && plan.At.After(pollAt) {
+		return operation.Plan{Step: Poll, At: pollAt}
+	}
+	return plan
+}
+
 // outlastsItsDeadline reports whether the case is open, and nothing is planned that could end it in time.
 func (c *Case) outlastsItsDeadline() bool {
 	return !c.Finished() && (c.ActAt.IsZero() || c.ActAt.After(c.DueAt))
 }
 
 // begin flags a case that is past its deadline, unless the step that begins can be expected to end it.
-func (c *Case) begin(now time.Time) {
+func (c *Case) begin(step operation.Step, now time.Time) {
 	switch {
-	case now.Before(c.DueAt):
+	case now.Before(c.DueAt), step != Tell && c.Finished():
 	case c.Failure.Count > 0:
 		c.Raise(now, operation.CaseOverdue, "the case is due, and a step keeps failing: "+c.Failure.Cause)
 	case c.outlastsItsDeadline():

@@ -7,7 +7,7 @@ import (
 	"devolve/domain/pix"
 )
 
-// Notice is what the provider says about a case, or about a funds recovery.
+// Notice is what the provider says about a case, or about a funds recovery, whose id is then the ProviderID.
 type Notice struct {
 	Kind       operation.Kind
 	ProviderID ProviderID

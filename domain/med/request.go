@@ -143,7 +143,7 @@ type Request struct{ s RequestState }
 func NewRequest(f Filing, kind RequestType, report InfractionState, d Deadlines, now time.Time) *Request {
 	f.Hop = f.Hop.or(report.Hop)
 	return &Request{RequestState{
-		Case: newCase(operation.RefundRequest, f, d.Answer, d.AnswerMargin, now),
+		Case: newCase(operation.RefundRequest, f, d.Answer, d.AnswerMargin, d.Poll, now),
 		Type: kind, Report: report.ID, ReportProviderID: report.ProviderID,
 	}}
 }
@@ -153,6 +153,9 @@ func RestoreRequest(s RequestState) *Request { return &Request{s} }
 
 // State is a copy of the state.
 func (r *Request) State() RequestState { return r.s }
+
+// Common is what it shares with a report.
+func (r *Request) Common() Case { return r.s.Case }
 
 // Head implements operation.Operation.
 func (r *Request) Head() *operation.Head { return &r.s.Head }
@@ -166,10 +169,18 @@ func (r *Request) Validate() error {
 }
 
 // Next implements operation.Operation.
-func (r *Request) Next(time.Time) operation.Plan { return r.s.next() }
+func (r *Request) Next(now time.Time) operation.Plan {
+	if r.s.Finished() {
+		return r.s.next()
+	}
+	return r.s.polling(r.s.next(), now)
+}
 
 // Begin implements operation.Intender.
-func (r *Request) Begin(_ operation.Step, now time.Time) { r.s.begin(now) }
+func (r *Request) Begin(step operation.Step, now time.Time) { r.s.begin(step, now) }
+
+// Polled notes when to ask the provider again.
+func (r *Request) Polled(next time.Time) { r.s.PollAt = next }
 
 // Told takes the result of the Tell step.
 func (r *Request) Told(result call.Result[ProviderID], now time.Time) { r.s.told(result, now) }
@@ -191,18 +202,32 @@ func (r *Request) PayTo(victim, institution pix.Party, now time.Time) {
 	}
 }
 
-// PayAtOnce brings the automatic answer to a fraud request forward, if its report was agreed and nobody has answered.
-func (r *Request) PayAtOnce(report InfractionState, now time.Time) {
-	s := &r.s
-	if s.Contested() && s.Type == Fraud && report.Analysis.Finding == Agreed && s.Acceptance == nil && s.Failures == 0 && s.ActAt.After(now) {
+// Heed applies what has become of the request's report. With payAtOnce, its agreement brings the automatic answer forward.
+func (r *Request) Heed(report InfractionState, payAtOnce bool, now time.Time) {
+	switch s := &r.s; {
+	case s.Finished():
+	case report.IsOver() && (s.Contested() || s.Recovery == ""): // Our own recovery first asks what came of its requests.
+		r.Hear(Notice{Status: Cancelled}, now)
+	case !s.Contested() || s.Type != Fraud || s.Acceptance != nil:
+	case report.Analysis.Finding == Disagreed:
+		r.stopPaying("the request rests on a report that was closed as disagreed", now)
+	case payAtOnce && report.Analysis.Finding == Agreed && s.Failures == 0 && s.ActAt.After(now):
 		s.ActAt, s.Retry = now, Acceptance{Details: "Paid at once: its report was agreed."}
 		s.Touch()
 	}
 }
 
+// stopPaying leaves the request to a person.
+func (r *Request) stopPaying(why string, now time.Time) {
+	if !r.s.Contradicted {
+		r.s.ActAt = time.Time{}
+		r.s.contradict(why, now)
+	}
+}
+
 // RestOn links a report that reached us after its request.
 func (r *Request) RestOn(report InfractionState, now time.Time) {
-	r.s.Report, r.s.ReportProviderID, r.s.Hop = report.ID, report.ProviderID, r.s.Hop.or(report.Hop)
+	r.s.Report, r.s.ReportProviderID, r.s.Hop = report.ID, report.ProviderID, r.s.or(report.Hop)
 	r.s.Record(now, "linked to report", string(report.ID))
 	if r.s.IsLater() && !r.s.Traced && r.CheckAnswer() == nil {
 		r.Trace(now)
@@ -220,17 +245,21 @@ func (r *Request) Cancel(now time.Time) error {
 // Hear takes the provider's word on the request, in any order and any number of times.
 func (r *Request) Hear(n Notice, now time.Time) {
 	s := &r.s
+	s.learnRecovery(n)
 	switch {
 	case s.Finished():
-	case n.Status == Cancelled:
-		s.move(Cancelled, n.Details, now)
-		if s.Acceptance != nil {
-			s.Acceptance = nil
-			s.Raise(now, operation.ProviderContradicts, "the request was cancelled while its refund was on its way")
+	case n.Status == Cancelled || n.Ended:
+		if s.Flagged(operation.CaseNeedsTransfer) {
+			s.contradict("the request was cancelled, and may have been paid by hand", now)
 		}
-	case (n.Status == Closed || n.Ended) && s.Contested():
-		s.ActAt = time.Time{} // Nothing is refunded by default for a case that may be over.
-		s.Raise(now, operation.ProviderContradicts, "BTG says that the request is over, and we have not closed it")
+		s.Acceptance = nil
+		s.move(Cancelled, cmp.Or(n.Details, "the funds recovery is over"), now)
+	case n.Status == Closed && s.Contested():
+		r.stopPaying("BTG says that the request was closed with "+n.Outcome.Refunded.String()+" refunded, and we had not closed it", now)
+		if n.Outcome.Refunded == 0 && len(s.Repayments) == 0 {
+			s.Outcome = n.Outcome
+			s.move(Closed, n.Outcome.Details, now)
+		}
 	case n.Status == Closed:
 		if n.Outcome.ReturnID == "" || n.Outcome.ReturnID == s.Outcome.ReturnID {
 			n.Outcome.Refund, n.Outcome.ReturnID = s.Outcome.Refund, s.Outcome.ReturnID
@@ -238,6 +267,11 @@ func (r *Request) Hear(n Notice, now time.Time) {
 		s.Outcome = n.Outcome
 		s.move(Closed, n.Outcome.Details, now)
 	}
+}
+
+// PaidAllTheSame asks for attention, because a cancelled request's payout could not be called off.
+func (r *Request) PaidAllTheSame(now time.Time) {
+	r.s.contradict("the request was cancelled while its refund was on its way", now)
 }
 
 // Receive links the other side's refund, if it is the one that our request waits for.

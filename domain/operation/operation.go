@@ -31,6 +31,7 @@ const (
 	Infraction     Kind = "infraction_report"
 	RefundRequest  Kind = "refund_request"
 	Block          Kind = "block"
+	Recovery       Kind = "funds_recovery"
 	Delivery       Kind = "delivery"
 	StrayEvent     Kind = "stray_event"
 	Reconciliation Kind = "reconciliation"

@@ -46,6 +46,7 @@ type Cause string
 const (
 	ForcedRelease    Cause = "BTG_NOT_FOUND"
 	ProviderRejected Cause = "BTG_REJECTED"
+	CalledOff        Cause = "MED_CASE_CANCELLED"
 	RevertFailed     Cause = "INTERNAL_DEBIT_REVERT_FAILED"
 )
 

@@ -45,3 +45,20 @@ func (p *Payout) ForceRelease(asked Dispatch, now time.Time) error {
 	s.Raise(now, operation.ReleasePending, "the hold has yet to be released in Midaz")
 	return nil
 }
+
+// CallOff fails a payout of which nothing can have reached the other side. It reports whether the payout is now unpaid.
+func (p *Payout) CallOff(now time.Time) bool {
+	s := &p.s
+	neverDebited := s.Debit.Unsettled() && !s.Debit.Doubt.Exists()
+	switch {
+	case s.Verdict != "":
+		return !s.Arrived()
+	case s.Dispatch.Doubt.Exists(), s.Dispatch.Final, s.Internal && !neverDebited:
+		return false
+	}
+	p.StopWaiting()
+	if p.decide(Unpaid, CalledOff, now); neverDebited {
+		p.refuse("", now)
+	}
+	return true
+}

@@ -32,17 +32,24 @@ type Config struct {
 // Service has the use cases.
 type Service struct {
 	Config
-	engine *engine.Engine
-	sweeps pace
+	engine        *engine.Engine
+	dict          ports.MED
+	sweeps, polls pace
 }
 
 var errNoCase = fault.New(fault.CaseNotFound, "no such case")
 
 // New registers the steps of cases and blocks, and their reactions to each other and to the money.
 func New(e *engine.Engine, config Config) *Service {
-	s := &Service{Config: config, engine: e, sweeps: pace{interval: config.SweepInterval}}
+	s := &Service{Config: config, engine: e, sweeps: pace{interval: config.SweepInterval}, polls: pace{interval: config.Deadlines.Poll}}
+	var capable bool
+	if s.dict, capable = config.Provider.(ports.MED); !capable {
+		s.dict = withoutMED{}
+	}
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellInfraction)
-	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireInfraction)
+	engine.OnStep(e, med.Deadline, engine.WaitsOnProvider, s.expireInfraction)
+	engine.OnStep(e, med.Lapse, engine.WaitsOnLedger, s.lapseClaim)
+	engine.OnStep(e, med.Poll, routine, s.poll)
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRequest)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, s.expireRequest)
 	engine.OnStep(e, med.Sweep, inRounds(sweepIsRoutine, engine.WaitsOnLedger), s.topUpBlock)

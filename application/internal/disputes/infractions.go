@@ -45,8 +45,23 @@ func (s *Service) tellInfraction(ctx context.Context, report *med.Infraction) (e
 	return engine.Apply(func(report *med.Infraction, now time.Time) { report.Told(result, now) }), nil
 }
 
-func expireInfraction(context.Context, *med.Infraction) (engine.Result[*med.Infraction], error) {
-	return func(u *engine.UnitOfWork, report *med.Infraction) error { return report.Expire(u.Now) }, nil
+func (s *Service) expireInfraction(ctx context.Context, report *med.Infraction) (engine.Result[*med.Infraction], error) {
+	news := s.lastWord(ctx, report.Common(), report)
+	return func(u *engine.UnitOfWork, report *med.Infraction) error {
+		if err := s.applyNews(u, news); err != nil {
+			return err
+		}
+		return report.Expire(u.Now)
+	}, nil
+}
+
+func (s *Service) lapseClaim(context.Context, *med.Infraction) (engine.Result[*med.Infraction], error) {
+	return func(u *engine.UnitOfWork, report *med.Infraction) error {
+		requestIsOpen := false
+		err := forRequestsOn(u, report.State(), func(request *med.Request) { requestIsOpen = requestIsOpen || request.Summary().Status == med.Open })
+		report.Lapse(requestIsOpen, s.Deadlines, u.Now)
+		return err
+	}, nil
 }
 
 func (s *Service) afterInfraction(u *engine.UnitOfWork, report *med.Infraction, event operation.Event) error {
@@ -55,17 +70,15 @@ func (s *Service) afterInfraction(u *engine.UnitOfWork, report *med.Infraction, 
 		return dropClaim(u, state.Case)
 	case event == operation.Event(med.Acknowledged) && state.Claiming:
 		return s.claim(u, state.Case)
-	case event == operation.Event(med.Cancelled):
-		return cancelRequestsOn(u, state)
-	case event == operation.Event(med.Closed) && s.PayAtOnce:
-		return forRequestsOn(u, state, func(request *med.Request) { request.PayAtOnce(state, u.Now) })
+	case event == operation.Event(med.Cancelled), event == operation.Event(med.Closed):
+		return s.passOnToRequests(u, state)
 	}
 	return nil
 }
 
-// cancelRequestsOn cancels the report's requests, as the DICT does. The provider's notice of that may come after our deadline.
-func cancelRequestsOn(u *engine.UnitOfWork, report med.InfractionState) error {
-	return forRequestsOn(u, report, func(request *med.Request) { request.Hear(med.Notice{Status: med.Cancelled}, u.Now) })
+// passOnToRequests does not wait for the provider's notice about them, which may come after our deadline.
+func (s *Service) passOnToRequests(u *engine.UnitOfWork, report med.InfractionState) error {
+	return forRequestsOn(u, report, func(request *med.Request) { request.Heed(report, s.PayAtOnce, u.Now) })
 }
 
 // forRequestsOn touches the report's Pix, so that a request that is being saved right now starts again, and sees the report as it is.

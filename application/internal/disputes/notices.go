@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
@@ -19,17 +20,60 @@ import (
 // ApplyNotice takes the provider's word on a MED case. Whichever of a case's events comes first opens it.
 func (s *Service) ApplyNotice(ctx context.Context, n med.Notice) (id operation.ID, err error) {
 	err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
-		switch n.Kind { //nolint:exhaustive // Every other kind is an error.
-		case operation.Infraction:
-			id, err = s.applyToInfraction(u, n)
-		case operation.RefundRequest:
-			id, err = s.applyToRequest(u, n)
-		default:
-			err = fmt.Errorf("a %q is no kind of MED case", n.Kind)
-		}
+		id, err = s.apply(u, n)
 		return err
 	})
 	return id, err
+}
+
+func (s *Service) apply(u *engine.UnitOfWork, n med.Notice) (operation.ID, error) {
+	switch n.Kind { //nolint:exhaustive // Every other kind is an error.
+	case operation.Infraction:
+		return s.applyToInfraction(u, n)
+	case operation.RefundRequest:
+		return s.applyToRequest(u, n)
+	case operation.Recovery:
+		return s.applyToRecovery(u, n)
+	}
+	return "", fmt.Errorf("a %q is no kind of MED case", n.Kind)
+}
+
+// hearer is a report or a request.
+type hearer interface {
+	operation.Operation
+	Hear(n med.Notice, now time.Time)
+	Common() med.Case
+}
+
+// casesOf lists a funds recovery's reports and requests, oldest first.
+func casesOf(u *engine.UnitOfWork, recovery med.ProviderID) ([]hearer, error) {
+	stored, err := engine.LoadMatching[hearer](u, ports.Query{
+		Kinds: []operation.Kind{operation.Infraction, operation.RefundRequest}, Case: ports.CaseFilter{Recovery: recovery},
+	})
+	return append(stored, engine.Unsaved(u, func(made hearer) bool { return made.Common().RecoveryProviderID == recovery })...), err
+}
+
+// applyToRecovery ends all the cases against us of a recovery that is over. A cancellation undoes even a closed report.
+func (s *Service) applyToRecovery(u *engine.UnitOfWork, n med.Notice) (id operation.ID, _ error) {
+	cases, err := casesOf(u, n.ProviderID)
+	if err == nil && len(cases) == 0 {
+		err = refuse.Unmatched("we have no case of funds recovery " + string(n.ProviderID))
+	}
+	for _, c := range cases {
+		if id = cmp.Or(id, c.Head().ID); n.Ended && c.Common().Contested() {
+			c.Hear(med.Notice{Status: n.Status, Ended: true}, u.Now)
+		}
+	}
+	return id, err
+}
+
+// hear also passes the end of a recovery on to its other cases.
+func (s *Service) hear(u *engine.UnitOfWork, c hearer, n med.Notice) (err error) {
+	c.Hear(n, u.Now)
+	if recovery := c.Common().RecoveryProviderID; n.Ended && recovery != "" {
+		_, err = s.applyToRecovery(u, med.Notice{ProviderID: recovery, Status: med.Completed, Ended: true})
+	}
+	return err
 }
 
 func (s *Service) applyToInfraction(u *engine.UnitOfWork, n med.Notice) (operation.ID, error) {
@@ -40,8 +84,10 @@ func (s *Service) applyToInfraction(u *engine.UnitOfWork, n med.Notice) (operati
 	if err != nil {
 		return "", err
 	}
-	report.Hear(n, u.Now)
-	return report.Head().ID, nil
+	if err := s.hear(u, report, n); err != nil || !n.Ended {
+		return report.Head().ID, err
+	}
+	return report.Head().ID, s.passOnToRequests(u, report.State())
 }
 
 func (s *Service) receiveInfraction(u *engine.UnitOfWork, n med.Notice) (*med.Infraction, error) {
@@ -72,8 +118,7 @@ func (s *Service) applyToRequest(u *engine.UnitOfWork, n med.Notice) (operation.
 	if err != nil {
 		return "", err
 	}
-	request.Hear(n, u.Now)
-	if n.Outcome.ReturnID != "" {
+	if err = s.hear(u, request, n); err == nil && n.Outcome.ReturnID != "" && !request.State().Contested() {
 		err = linkNamedReturn(u, n.Outcome.ReturnID)
 	}
 	return request.Head().ID, err
@@ -97,8 +142,7 @@ func (s *Service) receiveRequest(u *engine.UnitOfWork, n med.Notice) (*med.Reque
 	}
 	request := med.NewRequest(filing, n.Type, report, s.Deadlines, u.Now)
 	u.Add(request)
-	if report.Status == med.Cancelled {
-		request.Hear(med.Notice{Status: med.Cancelled}, u.Now)
+	if request.Heed(report, s.PayAtOnce, u.Now); request.CheckAnswer() != nil {
 		return request, nil
 	}
 	if n.Traced || n.Type == med.Fraud && request.State().IsLater() {
@@ -107,9 +151,6 @@ func (s *Service) receiveRequest(u *engine.UnitOfWork, n med.Notice) (*med.Reque
 		} else {
 			err = s.claim(u, request.State().Case)
 		}
-	}
-	if s.PayAtOnce {
-		request.PayAtOnce(report, u.Now)
 	}
 	return request, err
 }

@@ -60,7 +60,9 @@ func (s *Service) RequestMoneyBack(ctx context.Context, order RequestOrder) (eng
 		if err != nil {
 			return nil, err
 		}
-		return med.NewRequest(filing, order.Type, report, s.Deadlines, u.Now), nil
+		request := med.NewRequest(filing, order.Type, report, s.Deadlines, u.Now)
+		request.Heed(report, s.PayAtOnce, u.Now)
+		return request, nil
 	})
 }
 

@@ -24,10 +24,12 @@ type pace struct {
 func (p *pace) wait(now time.Time) time.Duration {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	wait := max(p.interval, p.booked.Add(roundSpacing).Sub(now))
+	wait := max(p.interval, roundSpacing, p.booked.Add(roundSpacing).Sub(now))
 	p.booked = now.Add(wait)
 	return wait
 }
+
+func routine(operation.Operation) ports.Share { return ports.Routine }
 
 // inRounds is the Share of a step that is routine whenever it was booked ahead. After an outage those all fall due at once.
 func inRounds[T operation.Operation](isRoutine func(T) bool, otherwise engine.Share) engine.Share {

@@ -106,6 +106,7 @@ func (s *Service) tellRequest(ctx context.Context, request *med.Request) (engine
 
 // expireRequest gives the automatic answer: to a request that nobody has answered, or whose refund failed.
 func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engine.Result[*med.Request], error) {
+	news := s.lastWord(ctx, request.Common(), request)
 	var funds balances
 	var fundsErr error
 	if state := request.State(); state.Contested() && !state.ActAt.IsZero() {
@@ -114,8 +115,8 @@ func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engi
 		}
 	}
 	return func(u *engine.UnitOfWork, request *med.Request) error {
-		if !request.Expire(u.Now) {
-			return nil
+		if err := s.applyNews(u, news); err != nil || !request.Expire(u.Now) {
+			return err
 		}
 		d, err := restraints.LoadDispute(u, request.State().CashIn)
 		if err = cmp.Or(err, fundsErr); err == nil {
@@ -139,6 +140,9 @@ func afterRequest(u *engine.UnitOfWork, request *med.Request, event operation.Ev
 	d, err := restraints.LoadDispute(u, state.CashIn)
 	if err != nil {
 		return err
+	}
+	if state.Status == med.Cancelled {
+		d.CallOff(request, u.Now)
 	}
 	if d.Block != nil {
 		d.Block.Drop(state.ID, u.Now)

@@ -2,6 +2,7 @@ package restraints
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"devolve/application/internal/engine"
@@ -82,4 +83,14 @@ func (d Dispute) LinkCounted(request med.RequestState, now time.Time) (err error
 		}
 	}
 	return err
+}
+
+// CallOff stops the payouts that a cancelled request has made, or has it ask for attention.
+func (d Dispute) CallOff(request *med.Request, now time.Time) {
+	for _, repayment := range request.State().Repayments {
+		i := slices.IndexFunc(d.Payouts, func(p Repayer) bool { return p.Head().ID == repayment.Refund })
+		if !repayment.Settled && (i < 0 || !repayment.Own || !d.Payouts[i].Outgoing().CallOff(now)) {
+			request.PaidAllTheSame(now)
+		}
+	}
 }

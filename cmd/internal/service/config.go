@@ -169,11 +169,12 @@ func (c *Config) readMED(p problems) {
 	c.Policy.BlockAlias, c.Policy.SweepInterval = check(p, "MED_BLOCK_ALIAS", c.BlockAlias, ledger.ParseAlias), c.SweepInterval
 	c.Policy.Deadlines = med.Deadlines{
 		FraudDays: c.FraudDays, FlawDays: c.FlawDays, Analysis: c.Analysis, AnalysisMargin: c.AnalysisMargin,
-		RefundStep: c.RefundStep, Answer: c.Answer, AnswerMargin: c.AnswerMargin,
+		RefundStep: c.RefundStep, Answer: c.Answer, AnswerMargin: c.AnswerMargin, Poll: c.PollInterval,
 	}
 	c.Policy.PayAtOnce = c.PayAtOnce
 	p.unless(c.BlockAlias != c.FeeAlias, "MED_BLOCK_ALIAS", "must be an account of its own")
 	p.unless(c.SweepInterval >= time.Second, "MED_SWEEP_INTERVAL", "must be at least 1s")
+	p.unless(c.PollInterval >= time.Second, "MED_POLL_INTERVAL", "must be at least 1s")
 	p.unless(c.FraudDays > 0, "MED_FRAUD_WINDOW_DAYS", "must be at least 1")
 	p.unless(c.FlawDays > 0, "MED_FLAW_WINDOW_DAYS", "must be at least 1")
 	p.unless(c.RefundStep > 0, "MED_REFUND_STEP_DEADLINE", "must be above zero")

@@ -55,6 +55,7 @@ type settings struct {
 	ContactEmail   string        `env:"MED_CONTACT_EMAIL,notEmpty"`
 	ContactPhone   string        `env:"MED_CONTACT_PHONE,notEmpty"`
 	SweepInterval  time.Duration `env:"MED_SWEEP_INTERVAL" envDefault:"30s"`
+	PollInterval   time.Duration `env:"MED_POLL_INTERVAL" envDefault:"30m"`
 	FraudDays      int           `env:"MED_FRAUD_WINDOW_DAYS" envDefault:"80"`
 	FlawDays       int           `env:"MED_FLAW_WINDOW_DAYS" envDefault:"89"`
 	Analysis       time.Duration `env:"MED_REPORT_DEADLINE" envDefault:"168h"`

@@ -119,7 +119,7 @@ func TestAnEndpointThatCannotBeReadHoldsUpNoMoney(t *testing.T) {
 }
 
 func TestAnOpenCasePastItsDeadlineSaysSo(t *testing.T) {
-	w := newWorld(t)
+	w := worldWith(t, "MED_PAYER_ACCOUNT", "")
 	request := w.pixOf100().demanded("fraud", body{"traced": true})
 	w.asksAttention(request.id, operation.CaseNeedsTransfer)
 	w.mustAct(request.id, "resolve", url.Values{"reason": {"MED_NEEDS_MANUAL_TRANSFER"}, "decision": {"noted"}, "note": {"seen"}})
