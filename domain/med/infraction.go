@@ -1,7 +1,6 @@
 package med
 
 import (
-	"slices"
 	"time"
 
 	"devolve/domain/call"
@@ -213,50 +212,4 @@ func (i *Infraction) ShowBlocked(amount pix.Amount, now time.Time) {
 		i.s.Blocked = amount
 		i.s.Record(now, "blocked amount changed", amount.String())
 	}
-}
-
-// Paid is one of our completed cashouts, with the cases on it so far.
-type Paid struct {
-	SettledAt time.Time
-	// Unreturned is what the payee has not refunded.
-	Unreturned pix.Amount
-	Reports    []InfractionState
-	Requests   []RequestState
-}
-
-// CheckReport says whether we may report the payment as a fraud.
-func (p Paid) CheckReport(d Deadlines, now time.Time) error {
-	if len(p.Reports) > 0 { // The DICT takes one funds recovery for a payment, ever.
-		return fault.New(fault.CaseExists, "this transfer already has infraction report %s", p.Reports[0].ID)
-	}
-	return p.checkWindow(d.FraudDays, now)
-}
-
-// CheckRequest says whether we may ask for that much back, and on which report a fraud request rests.
-func (p Paid) CheckRequest(kind RequestType, amount pix.Amount, d Deadlines, now time.Time) (InfractionState, error) {
-	var none InfractionState
-	if i := slices.IndexFunc(p.Requests, func(r RequestState) bool { return !r.Finished() }); i >= 0 {
-		return none, fault.New(fault.CaseExists, "this transfer already has open refund request %s", p.Requests[i].ID)
-	}
-	if amount > p.Unreturned {
-		return none, fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", amount, p.Unreturned)
-	}
-	if kind == OperationalFlaw {
-		return none, p.checkWindow(d.FlawDays, now)
-	}
-	i := slices.IndexFunc(p.Reports, func(r InfractionState) bool { return r.Status == Closed && r.Analysis.Finding == Agreed })
-	if i < 0 {
-		return none, fault.New(fault.ReportRequired, "a fraud request needs an infraction report on this transfer that was closed as agreed")
-	}
-	if now.Sub(p.Reports[i].ClosedAt) > d.RefundStep || p.Reports[i].Ended && p.Reports[i].Role == InHouse {
-		return none, fault.New(fault.ContestExpired, "the refund had to be requested within %s of the report's analysis", d.RefundStep)
-	}
-	return p.Reports[i], nil
-}
-
-func (p Paid) checkWindow(days int, now time.Time) error {
-	if !pix.WithinDays(p.SettledAt, days, now) {
-		return fault.New(fault.ContestExpired, "a Pix can be contested for %d days after the day it settled", days)
-	}
-	return nil
 }
