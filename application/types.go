@@ -41,6 +41,9 @@ type (
 	InfractionAnswer = disputes.InfractionAnswer
 	RequestOrder     = disputes.RequestOrder
 	RequestAnswer    = disputes.RequestAnswer
+	RecoveryOrder    = disputes.RecoveryOrder
+	RecoveryChange   = disputes.RecoveryChange
+	Hops             = disputes.Hops
 
 	Heard = inbox.Heard
 

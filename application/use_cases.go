@@ -70,6 +70,11 @@ type disputeUseCases interface {
 	RequestMoneyBack(ctx context.Context, order RequestOrder) (Answer[med.RequestState], error)
 	AnswerRequest(ctx context.Context, answer RequestAnswer) (Answer[med.RequestState], error)
 	Request(ctx context.Context, id operation.ID) (*med.Request, error)
+	OpenRecovery(ctx context.Context, caller access.Caller, order RecoveryOrder, idem Idempotency) (Answer[med.RecoveryState], error)
+	ChangeRecovery(ctx context.Context, caller access.Caller, change RecoveryChange, idem Idempotency) (Answer[med.RecoveryState], error)
+	Recovery(ctx context.Context, caller access.Caller, id operation.ID) (*med.Recovery, error)
+	Hops(ctx context.Context, caller access.Caller, id operation.ID) (hops Hops, _ error)
+	TrackingGraph(ctx context.Context, caller access.Caller, id operation.ID, tracking med.Tracking) (graph med.Graph, _ error)
 }
 
 // inboxUseCases is internal/inbox.

@@ -62,10 +62,12 @@ type Provider interface {
 	TellRequest(ctx context.Context, request med.RequestState, change operation.Status) call.Result[med.ProviderID]
 }
 
-// MED is a Provider that can also be asked about cases. Reads fail with ErrNotFound or ErrUnavailable.
+// MED is a Provider that also knows funds recoveries and fraud markers, and can be asked about cases. Reads fail with ErrNotFound or ErrUnavailable.
 type MED interface {
 	// QueryCase gives a report, a request or a recovery as it stands, with the cases that follow from it. Each comes after the one that it rests on.
 	QueryCase(ctx context.Context, kind operation.Kind, id med.ProviderID) ([]med.Notice, error)
+	TellRecovery(ctx context.Context, recovery med.RecoveryState, move med.RecoveryMove) call.Result[med.ProviderID]
+	TrackingGraph(ctx context.Context, recovery med.ProviderID, tracking med.Tracking) (med.Graph, error)
 }
 
 // DICT is the directory of keys, and the host of dynamic QR codes. Reads fail with ErrNotFound or ErrUnavailable.

@@ -62,8 +62,10 @@ func (c medCase) notice(kind operation.Kind) (n med.Notice, err error) {
 		Recovery: med.ProviderID(c.RecoveryID), Depth: max(0, c.Depth), Contesting: pix.ISPB(c.Contesting), Contested: pix.ISPB(c.Contested),
 	}
 	if kind == operation.Recovery {
-		n.Ended = n.Ended || n.Status == med.Cancelled
-		return n, nil
+		if n.Ended, n.AnalysedAt = n.Ended || n.Status == med.Cancelled, readTime(c.AnalysedAt); !slices.Contains(med.RecoveryStatuses, n.Status) {
+			err = errUnknownWord
+		}
+		return n, err
 	}
 	if n.Traced = c.RefundAccount != nil; n.Traced {
 		n.RefundAccount = c.RefundAccount.read()

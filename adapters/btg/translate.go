@@ -80,7 +80,7 @@ func (m message) record() (record pix.Record, err error) {
 		record.Status += "?"
 	}
 	p := pix.Payment{
-		Reason: pix.Reason(m.ReturnReason), Payer: m.DebitParty.read(), Payee: m.CreditParty.read(),
+		Payer: m.DebitParty.read(), Payee: m.CreditParty.read(),
 		Initiation: pix.Initiation(m.InitiationType), Key: readKey(m.CreditParty.Key), Description: string(m.Remittance),
 		Cash: pix.Cash{Kind: pix.CashKind(m.Cash.Type), Agent: string(m.Cash.AgentType), Facilitator: pix.ISPB(m.Cash.FacilitatorISPB)},
 	}
@@ -92,6 +92,7 @@ func (m message) record() (record pix.Record, err error) {
 		return record, fmt.Errorf("its id %w", err)
 	}
 	if m.ReturnIdentification != "" || m.OriginalEndToEndID != "" && m.OriginalEndToEndID != m.EndToEndID {
+		p.Reason = pix.Reason(m.ReturnReason)
 		if p.Original, err = pix.ParseEndToEndID(cmp.Or(m.OriginalEndToEndID, m.EndToEndID)); err != nil {
 			return record, fmt.Errorf("its original id %w", err)
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"devolve/domain/med"
 	"devolve/domain/pix"
 )
 
@@ -96,6 +97,8 @@ type medCase struct {
 	Amount              json.Number `json:"amount,omitzero"`
 	Details             text        `json:"details,omitzero"`
 	CreatedAt           time.Time   `json:"createdAt,omitzero"`
+	AnalysedAt          time.Time   `json:"analysedAt,omitzero"`
+	Tracking            *tracking   `json:"trackingGraphParameters,omitempty"`
 	RecoveryID          text        `json:"fundsRecoveryId,omitzero"`
 	Depth               int         `json:"transactionDepth,omitzero"`
 	Contesting          text        `json:"reporterParticipant,omitzero"`
@@ -111,6 +114,38 @@ type medCase struct {
 	RejectionReason     text        `json:"refundRejectionReason,omitzero"`
 	RefundTransactionID text        `json:"refundTransactionId,omitzero"`
 	RefundedAmount      json.Number `json:"effectiveRefundedAmount,omitzero"`
+}
+
+// tracking goes in the body that opens a recovery, and under the same names in the query of its graph.
+type tracking struct {
+	MinAmount       json.Number `json:"minTransactionAmount,omitzero"`
+	MaxTransactions int         `json:"maxTransactions,omitzero"`
+	HopWindow       med.Window  `json:"hopWindow,omitzero"`
+	MaxHops         int         `json:"maxHops,omitzero"`
+}
+
+type graph struct {
+	CreatedAt time.Time `json:"creationTime"`
+	Persons   []struct {
+		ID    int64  `json:"id"`
+		Type  string `json:"type"`
+		Since string `json:"entityCreationDate"`
+	} `json:"persons"`
+	Accounts []struct {
+		ID          int64    `json:"id"`
+		Owner       int64    `json:"ownerId"`
+		Participant pix.ISPB `json:"participant"`
+		Since       string   `json:"openingDate"`
+	} `json:"accounts"`
+	Transactions []struct {
+		ID         pix.EndToEndID `json:"id"`
+		From       int64          `json:"debtorAccountId"`
+		To         int64          `json:"creditorAccountId"`
+		Amount     json.Number    `json:"amount"`
+		Refundable json.Number    `json:"refundableAmount"`
+		SettledAt  time.Time      `json:"settlementTime"`
+		Depth      int            `json:"transactionDepth"`
+	} `json:"transactions"`
 }
 
 // standing answers a query about a case or a recovery. Each item has its status.

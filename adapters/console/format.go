@@ -115,6 +115,8 @@ func meaning(reason operation.Reason) string {
 		operation.CaseOverdue:           "A MED case is past its deadline",
 		operation.CaseRefundFailed:      "The refund for a MED request failed",
 		operation.CaseNeedsTransfer:     "A MED request needs a manual transfer",
+		operation.CaseMoneyMissing:      "A request was closed as paid, and the money has not come",
+		operation.SendBackShort:         "Recovered money could not all be sent back",
 		operation.BlockOverdue:          "Money is blocked past every MED deadline",
 		operation.BlockRefused:          "Midaz refused to move blocked money",
 		operation.ReconciliationDiffers: "Reconciliation found a difference",

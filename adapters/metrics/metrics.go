@@ -60,7 +60,7 @@ func (m *Metrics) RemoteCall(service, name string, outcome call.Outcome, took ti
 
 // Recorded takes one entry of an operation's history.
 func (m *Metrics) Recorded(head *operation.Head, entry operation.Entry) {
-	if entry.Event == payout.Completed || entry.Event == payout.Failed {
+	if head.Kind != operation.Recovery && (entry.Event == payout.Completed || entry.Event == payout.Failed) {
 		m.settling.WithLabelValues(string(head.Kind), string(entry.Event)).Observe(entry.At.Sub(head.CreatedAt).Seconds())
 	}
 }

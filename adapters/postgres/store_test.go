@@ -90,5 +90,9 @@ func TestStoredStatesOpenWhole(t *testing.T) {
 		assert.JSONEq(t, line, string(again), fmt.Sprint(head.Kind, " ", head.ID))
 		kinds[head.Kind] = true
 	}
-	assert.Len(t, kinds, len(codecs), "every kind has a sample")
+	formats, err := os.ReadFile("testdata/formats.txt")
+	require.NoError(t, err)
+	for kind := range codecs {
+		assert.Equal(t, strings.Contains("\n"+string(formats), "\n"+string(kind)+" 1:"), kinds[kind], "every released kind has a sample: %s", kind)
+	}
 }

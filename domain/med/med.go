@@ -169,10 +169,10 @@ func (c *Case) move(status operation.Status, details string, now time.Time) {
 	}
 }
 
-// announce is a move of ours, which the provider must hear of unless both customers are ours.
+// announce is a move of ours, which the provider must hear of unless both customers are ours. A recovery speaks for its root's report.
 func (c *Case) announce(status operation.Status, details string, now time.Time) {
 	c.move(status, details, now)
-	if c.Role != InHouse {
+	if speaks := c.Role == Incoming || c.Role == Outgoing && (c.Recovery == "" || c.Kind != operation.Infraction); speaks {
 		c.Untold = append(slices.Clip(c.Untold), status)
 	}
 }
@@ -183,6 +183,8 @@ func (c *Case) cancel(now time.Time) error {
 		return fault.New(fault.IllegalMove, "only the participant that opened a case can cancel it")
 	case c.Finished():
 		return c.errFinished()
+	case c.IsLater():
+		return fault.New(fault.IllegalMove, "a later hop's case cannot be cancelled alone: cancel its funds recovery")
 	}
 	c.announce(Cancelled, "", now)
 	return nil

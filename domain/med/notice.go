@@ -19,6 +19,8 @@ type Notice struct {
 	Amount   pix.Amount
 	Details  string
 	OpenedAt time.Time
+	// AnalysedAt is a recovery's.
+	AnalysedAt time.Time
 	// Recovery, Depth and the two participants are zero where the provider does not say.
 	Recovery              ProviderID
 	Depth                 int

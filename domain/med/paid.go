@@ -5,16 +5,42 @@ import (
 	"time"
 
 	"devolve/domain/fault"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
 	"devolve/domain/pix"
 )
 
-// Paid is one of our completed cashouts, with the cases on it so far.
+// Paid is one of our completed cashouts or refunds, with the cases on it so far.
 type Paid struct {
 	SettledAt time.Time
 	// Unreturned is what the payee has not refunded.
 	Unreturned pix.Amount
 	Reports    []InfractionState
 	Requests   []RequestState
+}
+
+// Unrecovered is what neither the payee nor a later hop has paid back.
+func (p Paid) Unrecovered() pix.Amount {
+	left := p.Unreturned
+	for _, request := range p.Requests {
+		if request.IsLater() {
+			left -= request.Outcome.Refunded
+		}
+	}
+	return max(0, left)
+}
+
+// CheckContestable refuses a payout that MED does not let anyone contest.
+func CheckContestable(p payout.State) error {
+	switch {
+	case p.Status != operation.Completed:
+		return fault.New(fault.NotContestable, "only a completed payment can be contested, and this one is %s", p.Status)
+	case p.Payment.Purpose == pix.LaterHopPayment:
+		return fault.New(fault.NotContestable, "a payment from a later hop to its victim cannot be contested")
+	case p.Payment.Reason == pix.BankError:
+		return fault.New(fault.NotContestable, "a refund for an operational flaw cannot be contested")
+	}
+	return nil
 }
 
 // CheckReport says whether we may report the payment as a fraud.
@@ -31,13 +57,15 @@ func (p Paid) CheckRequest(kind RequestType, amount pix.Amount, d Deadlines, now
 	if i := slices.IndexFunc(p.Requests, func(r RequestState) bool { return !r.Finished() }); i >= 0 {
 		return none, fault.New(fault.CaseExists, "this transfer already has open refund request %s", p.Requests[i].ID)
 	}
-	if amount > p.Unreturned {
-		return none, fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", amount, p.Unreturned)
+	if left := p.Unrecovered(); amount > left || left == 0 {
+		return none, fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", amount, left)
 	}
 	if kind == OperationalFlaw {
 		return none, p.checkWindow(d.FlawDays, now)
 	}
-	i := slices.IndexFunc(p.Reports, func(r InfractionState) bool { return r.Status == Closed && r.Analysis.Finding == Agreed })
+	i := slices.IndexFunc(p.Reports, func(r InfractionState) bool {
+		return !r.IsLater() && r.Status == Closed && r.Analysis.Finding == Agreed
+	})
 	if i < 0 {
 		return none, fault.New(fault.ReportRequired, "a fraud request needs an infraction report on this transfer that was closed as agreed")
 	}

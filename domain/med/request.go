@@ -96,6 +96,8 @@ type RequestState struct {
 	Retry         Acceptance `json:"retry,omitzero"`
 	LedgerRefused bool       `json:"ledgerRefused,omitzero"`
 	Outcome       Outcome    `json:"outcome,omitzero"`
+	// MoneyDueAt is set while the other side says that it has paid our request, and the money has not all come.
+	MoneyDueAt time.Time `json:"moneyDueAt,omitzero"`
 }
 
 // Acceptance is the answer to a request. Its result follows the money, whatever it says.
@@ -170,10 +172,14 @@ func (r *Request) Validate() error {
 
 // Next implements operation.Operation.
 func (r *Request) Next(now time.Time) operation.Plan {
-	if r.s.Finished() {
-		return r.s.next()
+	switch plan := r.s.next(); {
+	case !r.s.Finished():
+		return r.s.polling(plan, now)
+	case plan.Step == "" && !r.s.MoneyDueAt.IsZero():
+		return operation.Plan{Step: AwaitMoney, At: r.s.MoneyDueAt, Deadline: true}
+	default:
+		return plan
 	}
-	return r.s.polling(r.s.next(), now)
 }
 
 // Begin implements operation.Intender.
@@ -261,28 +267,11 @@ func (r *Request) Hear(n Notice, now time.Time) {
 			s.move(Closed, n.Outcome.Details, now)
 		}
 	case n.Status == Closed:
-		if n.Outcome.ReturnID == "" || n.Outcome.ReturnID == s.Outcome.ReturnID {
-			n.Outcome.Refund, n.Outcome.ReturnID = s.Outcome.Refund, s.Outcome.ReturnID
-		}
-		s.Outcome = n.Outcome
-		s.move(Closed, n.Outcome.Details, now)
+		r.hearOutcome(n.Outcome, now)
 	}
 }
 
 // PaidAllTheSame asks for attention, because a cancelled request's payout could not be called off.
 func (r *Request) PaidAllTheSame(now time.Time) {
 	r.s.contradict("the request was cancelled while its refund was on its way", now)
-}
-
-// Receive links the other side's refund, if it is the one that our request waits for.
-func (r *Request) Receive(cashIn operation.ID, refund pix.Payment, now time.Time) (linked bool) {
-	s := &r.s
-	named := s.Outcome.ReturnID == refund.ID
-	awaited := s.Status == Open && refund.Reason == s.Type.Reason()
-	if s.Contested() || s.Outcome.Refund != "" || !named && !awaited {
-		return false
-	}
-	s.Outcome.Refund, s.Outcome.ReturnID = cashIn, refund.ID
-	s.Record(now, "refund received", string(refund.ID))
-	return true
 }

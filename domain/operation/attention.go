@@ -32,6 +32,8 @@ const (
 	CaseOverdue           Reason = "MED_CASE_OVERDUE"
 	CaseRefundFailed      Reason = "MED_REFUND_FAILED"
 	CaseNeedsTransfer     Reason = "MED_NEEDS_MANUAL_TRANSFER"
+	CaseMoneyMissing      Reason = "MED_MONEY_MISSING"
+	SendBackShort         Reason = "MED_SEND_BACK_SHORT"
 	BlockOverdue          Reason = "MED_BLOCK_OVERDUE"
 	BlockRefused          Reason = "MED_BLOCK_REFUSED"
 	ReconciliationDiffers Reason = "RECONCILIATION_DIFFERS"
@@ -43,7 +45,7 @@ var Reasons = []Reason{
 	StepFailing, PostingUnknown, HoldUnknown, LedgerContradicts, ReleasePending, RevertRefused, CannotCredit,
 	ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused, WebhookUndelivered,
 	CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockOverdue, BlockRefused, ReconciliationDiffers,
-	RecordUnreadable,
+	RecordUnreadable, CaseMoneyMissing, SendBackShort,
 }
 
 // Events of attention.
@@ -88,7 +90,8 @@ func (r Reason) Decisions() []Decision {
 	case RevertRefused, ReleasePending:
 		return nil // Only putting the money back ends these.
 	case StepFailing, LedgerContradicts, ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused,
-		WebhookUndelivered, CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockRefused, ReconciliationDiffers, RecordUnreadable:
+		WebhookUndelivered, CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockRefused, ReconciliationDiffers, RecordUnreadable,
+		CaseMoneyMissing, SendBackShort:
 		return []Decision{Noted}
 	}
 	return nil

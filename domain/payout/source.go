@@ -16,6 +16,8 @@ type Source struct {
 	Block  operation.ID `json:"block,omitzero"`
 	// Answers is the first MED request that it counts toward.
 	Answers operation.ID `json:"answers,omitzero"`
+	// Undoes is the cancelled funds recovery whose money it sends back.
+	Undoes operation.ID `json:"undoes,omitzero"`
 }
 
 // Sourced is a payout with its Source, which is zero for a customer's own cashout.
@@ -27,7 +29,7 @@ type Sourced struct {
 // Refunds reports whether the payout lowers what is left of its Pix. A later-hop payment does not.
 func (p Sourced) Refunds() bool { return p.CashIn != "" && p.Payment.Purpose != pix.LaterHopPayment }
 
-// Reason is a refund's own. A payment that takes a refund's place is always MED's.
+// Reason is that of a refund, or of a payment that takes a refund's place. A later-hop payment counts as one for fraud.
 func (p Sourced) Reason() pix.Reason { return cmp.Or(p.Payment.Reason, pix.Fraud) }
 
 // UnderWay reports whether the payout may yet be paid, or its money is not back yet.

@@ -31,7 +31,10 @@ const LaterHopPayment Purpose = "IPRT"
 func (p Payment) IsReturn() bool { return p.Original != "" }
 
 // GivesBack reports whether the payment gives money back, and so pays no fee and passes a fraud marker.
-func (p Payment) GivesBack() bool { return p.IsReturn() || p.Purpose == LaterHopPayment }
+// Only between our own customers can we know that a pacs.008 takes a refund's place: it then has a Reason.
+func (p Payment) GivesBack() bool {
+	return p.IsReturn() || p.Purpose == LaterHopPayment || p.Reason != ""
+}
 
 // Root is the id of the payment itself, or of the one that it returns.
 func (p Payment) Root() EndToEndID { return cmp.Or(p.Original, p.ID) }

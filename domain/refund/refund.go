@@ -24,6 +24,7 @@ type Terms struct {
 	Distributed bool         `json:"distributed,omitzero"`
 	Block       operation.ID `json:"block,omitzero"`
 	Answers     operation.ID `json:"answers,omitzero"`
+	Undoes      operation.ID `json:"undoes,omitzero"`
 }
 
 // State is all that is stored of a refund.
@@ -84,7 +85,7 @@ func New(draft Draft, original *cashin.CashIn, windowDays int, now time.Time) (*
 		}),
 		terms: Terms{
 			CashIn: received.ID, Reference: cmp.Or(draft.Reference, draft.ID.Compact()), Payers: payers,
-			Distributed: len(draft.Operations) > 0 && draft.Answers == "", Block: received.Block, Answers: draft.Answers,
+			Distributed: len(draft.Operations) > 0 && draft.Answers == "", Block: received.Block, Answers: draft.Answers, Undoes: draft.Undoes,
 		},
 	}, nil
 }
@@ -108,7 +109,7 @@ func (r *Refund) Summary() operation.Summary {
 // Sourced is the refund as its Pix, its block and its request see it.
 func (r *Refund) Sourced() payout.Sourced {
 	t := r.terms
-	return payout.Sourced{State: r.Progress(), Source: payout.Source{CashIn: t.CashIn, Payers: t.Payers, Block: t.Block, Answers: t.Answers}}
+	return payout.Sourced{State: r.Progress(), Source: payout.Source{CashIn: t.CashIn, Payers: t.Payers, Block: t.Block, Answers: t.Answers, Undoes: t.Undoes}}
 }
 
 // Operations is the payers as the request named them, if it did.

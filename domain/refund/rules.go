@@ -23,6 +23,8 @@ type Request struct {
 	Reference string
 	// Answers is the MED request behind the refund, whose deadlines replace the window.
 	Answers operation.ID
+	// Undoes is the cancelled funds recovery behind it.
+	Undoes operation.ID `json:",omitzero"`
 }
 
 // NeedsInstitution reports whether the request goes beyond what a customer may decide.

@@ -204,6 +204,8 @@ func (s *Simulator) Decide(id string, verdict Verdict) (Event, error) {
 	case verdict.Result == cancelled || verdict.Result == completed:
 		if c.Status = verdict.Result; r != nil && verdict.Result == completed {
 			r.Status = completed
+		} else if r != nil && r.ID == c.ID { // The root's report goes only with its recovery.
+			r.end(cancelled, true)
 		}
 	case c.Status != cancelled:
 		c.close(verdict)

@@ -1,4 +1,4 @@
-// Package disputes is MED: infraction reports, refund requests, and the blocks that keep disputed money.
+// Package disputes is MED: funds recoveries, their reports and requests, the blocks that keep disputed money, and fraud markers.
 package disputes
 
 import (
@@ -44,7 +44,7 @@ func New(e *engine.Engine, config Config) *Service {
 	s := &Service{Config: config, engine: e, sweeps: pace{interval: config.SweepInterval}, polls: pace{interval: config.Deadlines.Poll}}
 	var capable bool
 	if s.dict, capable = config.Provider.(ports.MED); !capable {
-		s.dict = withoutMED{}
+		s.dict = withoutMED{config.Provider}
 	}
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellInfraction)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnProvider, s.expireInfraction)
@@ -52,6 +52,11 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, med.Poll, routine, s.poll)
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRequest)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, s.expireRequest)
+	engine.OnStep(e, med.AwaitMoney, engine.WaitsOnLedger, awaitMoney)
+	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRecovery)
+	engine.OnStep(e, med.Deadline, engine.WaitsOnProvider, expireRecovery)
+	engine.OnStep(e, med.Conclude, engine.WaitsOnProvider, s.concludeRecovery)
+	engine.OnStep(e, med.SendBack, engine.WaitsOnLedger, s.sendBack)
 	engine.OnStep(e, med.Sweep, inRounds(sweepIsRoutine, engine.WaitsOnLedger), s.topUpBlock)
 	engine.OnStep(e, med.GiveBack, engine.WaitsOnLedger, planRelease)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireBlock)
@@ -63,5 +68,8 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnEvent(e, passOnRelease)
 	engine.OnEvent(e, afterPayout)
 	engine.OnEvent(e, s.afterCashIn)
+	engine.OnEvent(e, s.followRootReport)
+	engine.OnEvent(e, noteRecovered)
+	engine.OnEvent(e, afterSendingBack)
 	return s
 }

@@ -11,8 +11,6 @@ import (
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
-	"devolve/domain/pix"
-	"devolve/ports"
 )
 
 // afterPayout tells the requests that count a payout, and its Pix's block, what became of it.
@@ -72,7 +70,7 @@ func SpendEarmark(u *engine.UnitOfWork, paid payout.Sourced) error {
 func (s *Service) afterCashIn(u *engine.UnitOfWork, c *cashin.CashIn, event operation.Event) error {
 	switch state := c.State(); event {
 	case cashin.Credited:
-		return errors.Join(settleFeeds(u, state, true), linkReturn(u, state), s.claimOnceCredited(u, state), wakeBlocks(u, c))
+		return errors.Join(settleFeeds(u, state, true), linkCredit(u, state), s.claimOnceCredited(u, state), wakeBlocks(u, c))
 	case cashin.PlanUndone:
 		return settleFeeds(u, state, false)
 	}
@@ -93,34 +91,4 @@ func settleFeeds(u *engine.UnitOfWork, credit cashin.State, credited bool) (err 
 		err = errors.Join(err, engine.IfLinked(u, id, func(b *med.Block) { b.CreditEnded(credit.ID, credited, u.Now) }))
 	}
 	return err
-}
-
-// linkReturn ties a refund from another bank to our request that waits for it.
-func linkReturn(u *engine.UnitOfWork, credit cashin.State) error {
-	if credit.Recipient.Cashout == "" {
-		return nil
-	}
-	requests, err := engine.LoadChildren[*med.Request](u, credit.Recipient.Cashout, operation.RefundRequest)
-	for _, request := range requests {
-		if request.Receive(credit.ID, credit.Payment, u.Now) {
-			break
-		}
-	}
-	return err
-}
-
-// linkNamedReturn is linkReturn for an answer that arrives after the refund that it names.
-func linkNamedReturn(u *engine.UnitOfWork, returnID pix.EndToEndID) error {
-	credit, err := engine.LoadByExternalID[*cashin.CashIn](u, returnID)
-	if errors.Is(err, ports.ErrNotFound) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	if credit.State().Status != operation.Completed {
-		credit.Head().Touch() // So that a credit being saved right now starts again, and sees this answer.
-		return nil
-	}
-	return linkReturn(u, credit.State())
 }

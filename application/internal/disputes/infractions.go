@@ -1,6 +1,7 @@
 package disputes
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -17,17 +18,23 @@ type InfractionAnswer struct {
 	Report     operation.ID
 	Status     operation.Status
 	Analysis   med.Analysis
+	// Idempotency stands in for a ControlKey.
+	Idempotency engine.Idempotency `json:"-"`
 }
 
 // AnswerInfraction makes that move, if it is ours to make.
 func (s *Service) AnswerInfraction(ctx context.Context, answer InfractionAnswer) (engine.Answer[med.InfractionState], error) {
-	return changeCase(ctx, s.engine, answer.ControlKey, answer, func(u *engine.UnitOfWork) (*med.Infraction, error) {
+	return changeCase(ctx, s.engine, cmp.Or(answer.Idempotency, controlled(answer.ControlKey)), answer, func(u *engine.UnitOfWork) (*med.Infraction, error) {
 		report, err := engine.Load[*med.Infraction](u, answer.Report)
 		switch {
 		case err != nil:
 			return nil, err
 		case answer.Status == med.Cancelled:
-			return report, report.Cancel(u.Now)
+			if err := report.Cancel(u.Now); err != nil || report.State().Recovery == "" {
+				return report, err
+			}
+			_, err := cancelRecovery(u, report.State().Recovery, false)
+			return report, err
 		}
 		return report, report.Close(answer.Analysis, u.Now)
 	})

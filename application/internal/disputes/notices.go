@@ -11,7 +11,6 @@ import (
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
 	"devolve/application/internal/restraints"
-	"devolve/domain/cashin"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/ports"
@@ -53,8 +52,15 @@ func casesOf(u *engine.UnitOfWork, recovery med.ProviderID) ([]hearer, error) {
 	return append(stored, engine.Unsaved(u, func(made hearer) bool { return made.Common().RecoveryProviderID == recovery })...), err
 }
 
-// applyToRecovery ends all the cases against us of a recovery that is over. A cancellation undoes even a closed report.
+// applyToRecovery ends all the cases against us of a recovery that is over, whoever's it is. A cancellation undoes even a closed report.
 func (s *Service) applyToRecovery(u *engine.UnitOfWork, n med.Notice) (id operation.ID, _ error) {
+	switch ours, err := engine.LoadByExternalID[*med.Recovery](u, n.ProviderID); {
+	case err == nil:
+		ours.Hear(n, s.Deadlines, u.Now)
+		id = ours.Head().ID
+	case !errors.Is(err, ports.ErrNotFound):
+		return "", err
+	}
 	cases, err := casesOf(u, n.ProviderID)
 	if err == nil && len(cases) == 0 {
 		err = refuse.Unmatched("we have no case of funds recovery " + string(n.ProviderID))
@@ -91,7 +97,7 @@ func (s *Service) applyToInfraction(u *engine.UnitOfWork, n med.Notice) (operati
 }
 
 func (s *Service) receiveInfraction(u *engine.UnitOfWork, n med.Notice) (*med.Infraction, error) {
-	filing, err := s.incomingFiling(u, n)
+	filing, err := s.filingOf(u, n)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +110,9 @@ func (s *Service) receiveInfraction(u *engine.UnitOfWork, n med.Notice) (*med.In
 			if state.Finished() {
 				report.EndClaim("its refund request is "+string(state.Status), u.Now)
 			}
-			err = errors.Join(err, dropClaim(u, state.Case)) // The report's takes its place.
+			if state.Contested() {
+				err = errors.Join(err, dropClaim(u, state.Case)) // The report's takes its place.
+			}
 		}
 	}
 	return report, err
@@ -118,14 +126,14 @@ func (s *Service) applyToRequest(u *engine.UnitOfWork, n med.Notice) (operation.
 	if err != nil {
 		return "", err
 	}
-	if err = s.hear(u, request, n); err == nil && n.Outcome.ReturnID != "" && !request.State().Contested() {
-		err = linkNamedReturn(u, n.Outcome.ReturnID)
+	if err = s.hear(u, request, n); err == nil {
+		err = linkNamedCredit(u, request)
 	}
 	return request.Head().ID, err
 }
 
 func (s *Service) receiveRequest(u *engine.UnitOfWork, n med.Notice) (*med.Request, error) {
-	filing, err := s.incomingFiling(u, n)
+	filing, err := s.filingOf(u, n)
 	if err != nil {
 		return nil, err
 	}
@@ -136,13 +144,13 @@ func (s *Service) receiveRequest(u *engine.UnitOfWork, n med.Notice) (*med.Reque
 	var report med.InfractionState
 	report.ProviderID = n.Report
 	if i := slices.IndexFunc(reports, func(r med.InfractionState) bool {
-		return r.ProviderID == n.Report || n.Report == "" && n.Type == med.Fraud && r.Claiming
+		return r.ProviderID == n.Report || n.Report == "" && n.Type == med.Fraud && r.EndToEnd == n.EndToEnd && (r.Claiming || !r.Contested())
 	}); i >= 0 {
 		report = reports[i]
 	}
 	request := med.NewRequest(filing, n.Type, report, s.Deadlines, u.Now)
 	u.Add(request)
-	if request.Heed(report, s.PayAtOnce, u.Now); request.CheckAnswer() != nil {
+	if request.Heed(report, s.PayAtOnce, u.Now); request.Summary().Status != med.Open || !filing.Subject.Contested() {
 		return request, nil
 	}
 	if n.Traced || n.Type == med.Fraud && request.State().IsLater() {
@@ -153,30 +161,4 @@ func (s *Service) receiveRequest(u *engine.UnitOfWork, n med.Notice) (*med.Reque
 		}
 	}
 	return request, err
-}
-
-func (s *Service) incomingFiling(u *engine.UnitOfWork, n med.Notice) (med.Filing, error) {
-	received, err := engine.LoadByExternalID[*cashin.CashIn](u, n.EndToEnd)
-	if errors.Is(err, ports.ErrNotFound) {
-		err = refuse.Unmatched("a MED case contests " + string(n.EndToEnd) + ", which we did not receive")
-	}
-	if err != nil {
-		return med.Filing{}, err
-	}
-	state := received.State()
-	if state.Status == operation.Failed {
-		return med.Filing{}, refuse.Unmatched("a MED case contests " + string(n.EndToEnd) + ", which we did not credit")
-	}
-	received.Head().Touch() // So that if a report and its request arrive at once, one starts again and sees the other.
-	if n.OpenedAt.IsZero() || n.OpenedAt.After(u.Now) {
-		n.OpenedAt = u.Now
-	}
-	return med.Filing{
-		ID: u.NewID(), ProviderID: n.ProviderID, Details: n.Details, OpenedAt: n.OpenedAt, Hop: med.Hop{RecoveryProviderID: n.Recovery, Depth: n.Depth},
-		Amount: min(cmp.Or(n.Amount, state.Payment.Amount), state.Payment.Amount),
-		Subject: med.Subject{
-			Role: med.Incoming, Transfer: state.ID, CashIn: state.ID, Account: state.Recipient.Account, EndToEnd: state.Payment.ID,
-			Payer: cmp.Or(n.RefundAccount.ISPB, state.Payment.Payer.ISPB), Payee: s.ISPB,
-		},
-	}, nil
 }

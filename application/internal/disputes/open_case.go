@@ -6,6 +6,7 @@ import (
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/cashout"
 	"devolve/domain/fault"
@@ -36,41 +37,60 @@ type RequestOrder struct {
 
 // ReportInfraction opens an infraction report, and with it the funds recovery.
 func (s *Service) ReportInfraction(ctx context.Context, order InfractionOrder) (engine.Answer[med.InfractionState], error) {
-	return changeCase(ctx, s.engine, order.ControlKey, order, func(u *engine.UnitOfWork) (*med.Infraction, error) {
-		filing, paid, err := outgoingFiling(u, order.Contest)
-		if err == nil {
-			err = paid.CheckReport(s.Deadlines, u.Now)
-		}
+	return changeCase(ctx, s.engine, controlled(order.ControlKey), order, func(u *engine.UnitOfWork) (*med.Infraction, error) {
+		root, err := ourCashout(u, order.Transfer)
 		if err != nil {
 			return nil, err
 		}
-		return med.NewInfraction(filing, order.Situation, s.Deadlines, u.Now), nil
+		opening := med.Opening{Complaint: med.Complaint{Situation: order.Situation, Details: order.Details}, Manual: true}
+		_, report, err := s.openRecovery(u, root, order.ControlKey, opening)
+		return report, err
 	})
 }
 
 // RequestMoneyBack opens a refund request.
 func (s *Service) RequestMoneyBack(ctx context.Context, order RequestOrder) (engine.Answer[med.RequestState], error) {
-	return changeCase(ctx, s.engine, order.ControlKey, order, func(u *engine.UnitOfWork) (*med.Request, error) {
-		filing, paid, err := outgoingFiling(u, order.Contest)
+	return changeCase(ctx, s.engine, controlled(order.ControlKey), order, func(u *engine.UnitOfWork) (*med.Request, error) {
+		root, err := ourCashout(u, order.Transfer)
 		if err != nil {
 			return nil, err
 		}
-		filing.Amount = cmp.Or(order.Amount, filing.Amount)
-		report, err := paid.CheckRequest(order.Type, filing.Amount, s.Deadlines, u.Now)
+		filing, paid, err := s.outgoingFiling(u, root)
 		if err != nil {
 			return nil, err
 		}
-		request := med.NewRequest(filing, order.Type, report, s.Deadlines, u.Now)
-		request.Heed(report, s.PayAtOnce, u.Now)
-		return request, nil
+		filing.ControlKey, filing.Details, filing.Amount = order.ControlKey, order.Details, cmp.Or(order.Amount, filing.Amount)
+		request, err := s.newRequest(u, filing, paid, order.Type)
+		if err != nil || request.State().Recovery == "" {
+			return request, err
+		}
+		recovery, err := engine.Load[*med.Recovery](u, request.State().Recovery)
+		if err != nil {
+			return nil, err
+		}
+		return request, recovery.TakeRequest(u.Now)
 	})
 }
 
-// changeCase commits one change to a case, once for each control key.
+func (s *Service) newRequest(u *engine.UnitOfWork, filing med.Filing, paid med.Paid, kind med.RequestType) (*med.Request, error) {
+	report, err := paid.CheckRequest(kind, filing.Amount, s.Deadlines, u.Now)
+	if err != nil {
+		return nil, err
+	}
+	request := med.NewRequest(filing, kind, report, s.Deadlines, u.Now)
+	request.Heed(report, s.PayAtOnce, u.Now)
+	u.Add(request)
+	return request, nil
+}
+
+func controlled(controlKey operation.ID) engine.Idempotency {
+	return engine.Idempotency{Key: string(controlKey), TTL: engine.Forever}
+}
+
+// changeCase commits one change to a case, once for each key.
 func changeCase[State, Order any, C engine.Stateful[State]](
-	ctx context.Context, e *engine.Engine, controlKey operation.ID, order Order, change func(*engine.UnitOfWork) (C, error),
+	ctx context.Context, e *engine.Engine, idem engine.Idempotency, order Order, change func(*engine.UnitOfWork) (C, error),
 ) (engine.Answer[State], error) {
-	idem := engine.Idempotency{Key: string(controlKey), TTL: engine.Forever}
 	return engine.Idempotent(ctx, e, "med", idem, order, func(key *engine.IdempotencyKey[State]) (answer State, _ error) {
 		err := e.Transact(ctx, func(u *engine.UnitOfWork) error {
 			c, err := change(u)
@@ -85,35 +105,55 @@ func changeCase[State, Order any, C engine.Stateful[State]](
 	})
 }
 
-func outgoingFiling(u *engine.UnitOfWork, order Contest) (filing med.Filing, paid med.Paid, err error) {
-	transfer, err := engine.Load[operation.Operation](u, order.Transfer)
+func ourCashout(u *engine.UnitOfWork, id operation.ID) (*cashout.Cashout, error) {
+	transfer, err := engine.Load[operation.Operation](u, id)
 	if err != nil {
-		return filing, paid, refuse.IfNotFound(err, refuse.NoTransfer)
+		return nil, refuse.IfNotFound(err, refuse.NoTransfer)
 	}
 	ours, ok := transfer.(*cashout.Cashout)
 	if !ok || ours.State().Status != operation.Completed {
-		return filing, paid, fault.New(fault.NotContestable, "only one of our completed cashouts can be contested")
+		return nil, fault.New(fault.NotContestable, "only one of our completed cashouts can be contested")
 	}
-	ours.Head().Touch() // So that of two cases opened at once, one starts again and sees the other.
-	state := ours.State()
-	filing = med.Filing{
-		ID: u.NewID(), ControlKey: order.ControlKey, Amount: state.Payment.Amount, Details: order.Details, OpenedAt: u.Now,
-		Subject: med.Subject{
-			Role: med.Outgoing, Transfer: state.ID, Account: state.Account, EndToEnd: state.Payment.ID,
-			Payer: state.Payment.Payer.ISPB, Payee: state.Payment.Payee.ISPB,
-		},
-	}
-	if state.Internal {
-		received, err := engine.LoadByExternalID[*cashin.CashIn](u, state.Payment.ID)
-		if err != nil {
-			return filing, paid, err
-		}
-		filing.Subject.Role, filing.Subject.CashIn = med.InHouse, received.Head().ID
-	}
-	paid = med.Paid{SettledAt: state.FinishedAt, Unreturned: state.Unreturned()}
-	if paid.Reports, err = engine.LoadChildStates[med.InfractionState, *med.Infraction](u, state.ID, operation.Infraction); err != nil {
+	return ours, nil
+}
+
+// outgoingFiling is for a case on the whole of one of our payouts.
+func (s *Service) outgoingFiling(u *engine.UnitOfWork, root restraints.Repayer) (filing med.Filing, paid med.Paid, err error) {
+	state := root.Sourced()
+	if err := med.CheckContestable(state.State); err != nil {
 		return filing, paid, err
 	}
+	root.Head().Touch() // So that of two cases opened at once, one starts again and sees the other.
+	subject := med.Subject{
+		Role: med.Outgoing, Transfer: state.ID, Account: state.Account, EndToEnd: state.Payment.ID, Payer: s.ISPB, Payee: state.Payment.Payee.ISPB,
+	}
+	var other *cashin.CashIn
+	switch {
+	case state.Internal:
+		if other, err = engine.LoadByExternalID[*cashin.CashIn](u, state.Payment.ID); err == nil {
+			subject.Role, subject.CashIn = med.InHouse, other.Head().ID
+		}
+	case state.Payment.IsReturn(): // A refund names no parties.
+		if other, err = engine.Load[*cashin.CashIn](u, state.CashIn); err == nil {
+			subject.Payee = other.State().Payment.Payer.ISPB
+		}
+	}
+	if err != nil {
+		return filing, paid, err
+	}
+	paid, err = casesOnPayout(u, root)
+	return med.Filing{ID: u.NewID(), Subject: subject, Amount: state.Payment.Amount, OpenedAt: u.Now}, paid, err
+}
+
+func casesOnPayout(u *engine.UnitOfWork, root restraints.Repayer) (paid med.Paid, err error) {
+	state := root.Sourced()
+	paid = med.Paid{SettledAt: state.FinishedAt, Unreturned: state.Payment.Amount}
+	if ours, ok := root.(*cashout.Cashout); ok {
+		paid.Unreturned = ours.State().Unreturned()
+	}
+	if paid.Reports, err = engine.LoadChildStates[med.InfractionState, *med.Infraction](u, state.ID, operation.Infraction); err != nil {
+		return paid, err
+	}
 	paid.Requests, err = engine.LoadChildStates[med.RequestState, *med.Request](u, state.ID, operation.RefundRequest)
-	return filing, paid, err
+	return paid, err
 }

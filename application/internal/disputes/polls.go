@@ -56,10 +56,3 @@ func (s *Service) applyNews(u *engine.UnitOfWork, news []med.Notice) error {
 	}
 	return nil
 }
-
-// withoutMED stands in for a Provider that is no ports.MED.
-type withoutMED struct{}
-
-func (withoutMED) QueryCase(context.Context, operation.Kind, med.ProviderID) ([]med.Notice, error) {
-	return nil, ports.ErrNotFound
-}

@@ -90,7 +90,7 @@ func (s *Service) newPayout(u *engine.UnitOfWork, received cashin.State, request
 	case request.Traced:
 		return s.Payouts.NewMEDPayment(u, source, pix.Payment{Amount: amount, Purpose: pix.LaterHopPayment, Payer: s.Institution, Payee: request.RefundAccount})
 	case received.Payment.IsReturn():
-		return s.Payouts.NewPaymentBack(u, source, amount)
+		return s.Payouts.NewPaymentBack(u, source, amount, request.Type.Reason())
 	}
 	return s.Payouts.NewRefund(u, received.ID, refund.Request{Amount: amount, Reason: request.Type.Reason(), Operations: payers, Answers: request.ID})
 }

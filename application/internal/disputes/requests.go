@@ -26,17 +26,21 @@ type RequestAnswer struct {
 	// Refund names one that was already made. Without it, accepting makes the refund.
 	Refund operation.ID
 	Amount pix.Amount
+	// Payment names that refund by its id in Pix instead.
+	Payment pix.EndToEndID `json:",omitzero"`
+	// Idempotency stands in for a ControlKey.
+	Idempotency engine.Idempotency `json:"-"`
 }
 
 // AnswerRequest makes that move, if it is ours to make. An accepted request closes when its refund settles.
 func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engine.Answer[med.RequestState], error) {
-	return changeCase(ctx, s.engine, answer.ControlKey, answer, func(u *engine.UnitOfWork) (*med.Request, error) {
+	return changeCase(ctx, s.engine, cmp.Or(answer.Idempotency, controlled(answer.ControlKey)), answer, func(u *engine.UnitOfWork) (*med.Request, error) {
 		request, err := engine.Load[*med.Request](u, answer.Request)
 		switch {
 		case err != nil:
 			return nil, err
 		case answer.Status == med.Cancelled:
-			return request, request.Cancel(u.Now)
+			return request, cancelRequest(u, request)
 		}
 		if err := request.CheckAnswer(); err != nil {
 			return nil, err
@@ -46,7 +50,7 @@ func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engi
 		case err != nil:
 		case answer.Result == med.Rejected:
 			err = reject(u, d, request, answer)
-		case answer.Refund != "":
+		case answer.Refund != "" || answer.Payment != "":
 			err = acceptWithRefund(u, d, request, answer)
 		default:
 			err = s.acceptAndRefund(u, d, request, answer)
@@ -58,6 +62,14 @@ func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engi
 	})
 }
 
+// cancelRequest tells the provider itself, and so cancels a fraud request's recovery. It moves no money.
+func cancelRequest(u *engine.UnitOfWork, request *med.Request) error {
+	if err := request.Cancel(u.Now); err != nil {
+		return err
+	}
+	return engine.IfLinked(u, request.State().Recovery, func(r *med.Recovery) { r.Follow(med.Cancelled, u.Now) })
+}
+
 func reject(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, answer RequestAnswer) error {
 	if err := d.State().CountPaid(request); err != nil {
 		return err
@@ -66,11 +78,15 @@ func reject(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, an
 }
 
 func acceptWithRefund(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, answer RequestAnswer) error {
-	if _, err := engine.Load[restraints.Repayer](u, answer.Refund); err != nil {
+	named, err := engine.Load[restraints.Repayer](u, answer.Refund)
+	if answer.Payment != "" {
+		named, err = engine.LoadByExternalID[restraints.Repayer](u, answer.Payment)
+	}
+	if err != nil {
 		return refuse.IfNotFound(err, refuse.NoRefund)
 	}
 	state := d.State()
-	target, err := state.CountNamed(request, answer.Refund, answer.Result, answer.Amount)
+	target, err := state.CountNamed(request, named.Head().ID, answer.Result, answer.Amount)
 	if err == nil {
 		err = state.CountPaid(request)
 	}

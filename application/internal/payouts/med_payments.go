@@ -39,7 +39,7 @@ func (s *Service) NewMEDPayment(u *engine.UnitOfWork, source payout.Source, paym
 }
 
 // NewPaymentBack gives back a refund that we received, which cannot itself be refunded: it pays the refunded cashout's payee anew.
-func (s *Service) NewPaymentBack(u *engine.UnitOfWork, source payout.Source, amount pix.Amount) (*cashout.Cashout, error) {
+func (s *Service) NewPaymentBack(u *engine.UnitOfWork, source payout.Source, amount pix.Amount, reason pix.Reason) (*cashout.Cashout, error) {
 	received, err := engine.Load[*cashin.CashIn](u, source.CashIn)
 	if err != nil {
 		return nil, err
@@ -49,5 +49,5 @@ func (s *Service) NewPaymentBack(u *engine.UnitOfWork, source payout.Source, amo
 		return nil, err
 	}
 	first := refunded.State().Payment
-	return s.NewMEDPayment(u, source, pix.Payment{Amount: amount, Payer: first.Payer, Payee: first.Payee})
+	return s.NewMEDPayment(u, source, pix.Payment{Amount: amount, Reason: reason, Payer: first.Payer, Payee: first.Payee})
 }

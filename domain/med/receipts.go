@@ -1,0 +1,63 @@
+package med
+
+import (
+	"cmp"
+	"time"
+
+	"devolve/domain/operation"
+	"devolve/domain/pix"
+)
+
+// AwaitMoney is the step that looks once more for the money of a request that was closed as paid.
+const AwaitMoney operation.Step = "look for the recovered money"
+
+// MoneyReceived is recorded when a credit is linked to a request of ours.
+const MoneyReceived operation.Event = "refund received"
+
+// hearOutcome closes our own request. Its money may have come before, or may come after.
+func (r *Request) hearOutcome(outcome Outcome, now time.Time) {
+	s := &r.s
+	if outcome.ReturnID == "" || outcome.ReturnID == s.Outcome.ReturnID {
+		outcome.Refund, outcome.ReturnID = s.Outcome.Refund, s.Outcome.ReturnID
+	}
+	if outcome.Result == TotallyAccepted {
+		outcome.Refunded = cmp.Or(outcome.Refunded, s.Amount)
+	}
+	if s.Outcome = outcome; s.lacksMoney() {
+		s.MoneyDueAt = now.Add(moneyPatience)
+	}
+	s.move(Closed, outcome.Details, now)
+}
+
+func (s RequestState) lacksMoney() bool { return s.Repaid() < s.Outcome.Refunded }
+
+// Names reports whether the other side has named that payment in its answer to our request.
+func (s RequestState) Names(payment pix.EndToEndID) bool {
+	return !s.Contested() && s.Outcome.ReturnID == payment
+}
+
+// Receive links a credit, if our request names it, or waits for such a refund. An answer names only one part of a payment that was split.
+func (r *Request) Receive(cashIn operation.ID, refund pix.Payment, now time.Time) (linked bool) {
+	s := &r.s
+	named := s.Names(refund.ID)
+	awaited := refund.Original == s.EndToEnd && refund.Reason == s.Type.Reason() && (s.Status == Open || s.lacksMoney())
+	if s.Contested() || s.Counts(cashIn) || !named && !awaited {
+		return false
+	}
+	r.Count(Repayment{Refund: cashIn, ReturnID: refund.ID, Amount: refund.Amount, Settled: true})
+	if named || s.Outcome.Refund == "" && s.Outcome.ReturnID == "" {
+		s.Outcome.Refund, s.Outcome.ReturnID = cashIn, refund.ID
+	}
+	if s.Record(now, MoneyReceived, string(refund.ID)); !s.lacksMoney() {
+		s.MoneyDueAt = time.Time{}
+		s.Lower(now, operation.CaseMoneyMissing)
+	}
+	return true
+}
+
+// MissMoney takes the result of the AwaitMoney step.
+func (r *Request) MissMoney(now time.Time) {
+	if r.s.MoneyDueAt = (time.Time{}); r.s.lacksMoney() {
+		r.s.Raise(now, operation.CaseMoneyMissing, "the request was closed with "+r.s.Outcome.Refunded.String()+" paid, and "+r.s.Repaid().String()+" has been credited")
+	}
+}
