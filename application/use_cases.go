@@ -73,6 +73,9 @@ type disputeUseCases interface {
 	OpenRecovery(ctx context.Context, caller access.Caller, order RecoveryOrder, idem Idempotency) (Answer[med.RecoveryState], error)
 	ChangeRecovery(ctx context.Context, caller access.Caller, change RecoveryChange, idem Idempotency) (Answer[med.RecoveryState], error)
 	Recovery(ctx context.Context, caller access.Caller, id operation.ID) (*med.Recovery, error)
+	MarkFraud(ctx context.Context, mark med.Mark, idem Idempotency) (Answer[med.MarkerState], error)
+	CancelMarker(ctx context.Context, id operation.ID) (*med.Marker, error)
+	Marker(ctx context.Context, id operation.ID) (*med.Marker, error)
 	Hops(ctx context.Context, caller access.Caller, id operation.ID) (hops Hops, _ error)
 	TrackingGraph(ctx context.Context, caller access.Caller, id operation.ID, tracking med.Tracking) (graph med.Graph, _ error)
 }

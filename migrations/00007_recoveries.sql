@@ -6,6 +6,10 @@ DROP INDEX CONCURRENTLY IF EXISTS operations_of_recovery;
 CREATE INDEX CONCURRENTLY operations_of_recovery ON operations ((state->>'recoveryProviderId'))
     WHERE kind IN ('infraction_report', 'refund_request');
 
+-- Every Pix asks whether its customer has a fraud marker.
+DROP INDEX CONCURRENTLY IF EXISTS operations_marking;
+CREATE INDEX CONCURRENTLY operations_marking ON operations (reference) WHERE kind = 'fraud_marker' AND status = 'registered';
+
 -- A case that is open, or keeps money blocked, is now polled, and an in-house claim lapses.
 UPDATE operations SET due_at = updated_at
 WHERE kind IN ('infraction_report', 'refund_request') AND listed

@@ -67,6 +67,7 @@ type MED interface {
 	// QueryCase gives a report, a request or a recovery as it stands, with the cases that follow from it. Each comes after the one that it rests on.
 	QueryCase(ctx context.Context, kind operation.Kind, id med.ProviderID) ([]med.Notice, error)
 	TellRecovery(ctx context.Context, recovery med.RecoveryState, move med.RecoveryMove) call.Result[med.ProviderID]
+	TellMarker(ctx context.Context, marker med.MarkerState, change operation.Status) call.Result[med.ProviderID]
 	TrackingGraph(ctx context.Context, recovery med.ProviderID, tracking med.Tracking) (med.Graph, error)
 }
 

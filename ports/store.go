@@ -135,10 +135,22 @@ type Query struct {
 // CaseFilter narrows a Query of MED cases.
 type CaseFilter struct {
 	// Recovery is the provider's name for the funds recovery.
-	Recovery med.ProviderID
+	Recovery              med.ProviderID
+	Report                operation.ID
+	Contesting, Contested pix.ISPB
+	Situation             med.Situation
+	Finding               med.Finding
+	Result                med.Result
+	// Payment is the one that a request was closed with.
+	Payment pix.EndToEndID
 }
 
 // ActiveBlocks finds an account's MED blocks that have a next step. Every payment asks this, so a Store should make it cheap.
 func ActiveBlocks(account ledger.AccountID) Query {
 	return Query{Kinds: []operation.Kind{operation.Block}, Account: account, Active: true, ForChange: true}
+}
+
+// StandingMarkers finds our fraud markers on a tax id. Every payment asks this too.
+func StandingMarkers(document pix.TaxID) Query {
+	return Query{Kinds: []operation.Kind{operation.FraudMarker}, Reference: string(document), Statuses: []operation.Status{med.Registered}, ForChange: true}
 }

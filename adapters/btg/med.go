@@ -63,6 +63,15 @@ func (c *Client) TellRequest(ctx context.Context, s med.RequestState, to operati
 	return c.tell(ctx, beneath(routeRequests, s.ProviderID, "close"), body)
 }
 
+// TellMarker implements ports.MED.
+func (c *Client) TellMarker(ctx context.Context, s med.MarkerState, to operation.Status) call.Result[med.ProviderID] {
+	request := remote.Request{Name: "tell MED", URL: routeMarkers, Body: marker{text(s.ID), s.Document, upper(s.FraudType), s.Key, text(s.ReportProviderID)}}
+	if to == med.Cancelled {
+		request.URL = beneath(routeMarkers, med.ProviderID(s.ID), "cancel")
+	}
+	return change(ctx, c, request, func([]byte) (med.ProviderID, error) { return med.ProviderID(s.ID), nil })
+}
+
 func (c *Client) tell(ctx context.Context, route string, body medCase) call.Result[med.ProviderID] {
 	return change(ctx, c, remote.Request{Name: "tell MED", URL: route, Body: body},
 		func([]byte) (med.ProviderID, error) { return med.ProviderID(body.ID), nil })

@@ -20,6 +20,7 @@ const (
 	routeRecoveries  = "/pc/pix/med/funds-recoveries"
 	routeInfractions = "/pc/pix/med/infraction-reports"
 	routeRequests    = "/pc/pix/med/refund-requests"
+	routeMarkers     = "/pc/pix/med/fraud-markers"
 
 	headerSignature = "x-webhook-baas-signature"
 	headerEntity    = "x-webhook-baas-entity"
@@ -146,6 +147,15 @@ type graph struct {
 		SettledAt  time.Time      `json:"settlementTime"`
 		Depth      int            `json:"transactionDepth"`
 	} `json:"transactions"`
+}
+
+type marker struct {
+	ID        text      `json:"id"`
+	TaxID     pix.TaxID `json:"taxIdNumber"`
+	FraudType text      `json:"fraudType"`
+	Key       pix.Key   `json:"key,omitzero"`
+	// InfractionReportID finds a marker that the DICT made, whose id we were never told.
+	InfractionReportID text `json:"infractionReportId,omitzero"`
 }
 
 // standing answers a query about a case or a recovery. Each item has its status.

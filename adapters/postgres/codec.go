@@ -46,6 +46,7 @@ var codecs = map[operation.Kind]codec{
 	operation.RefundRequest:  codecOf(2, med.RestoreRequest),
 	operation.Block:          codecOf(2, med.RestoreBlock),
 	operation.Recovery:       codecOf(2, med.RestoreRecovery),
+	operation.FraudMarker:    codecOf(2, med.RestoreMarker),
 	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
 	operation.StrayEvent:     codecOf(1, stray.Restore),
 	operation.Reconciliation: codecOf(1, reconcile.RestoreRun),

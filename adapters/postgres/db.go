@@ -18,11 +18,11 @@ type DB struct {
 	writes, loads, searches, chores, probes *pool
 	searchers                               *share.Limit[ledger.AccountID]
 
-	commits                group[*rowSet, struct{}]
-	byID, byName, blocksOf group[string, []operationRow]
-	locked                 lockedRows
-	health                 health
-	close                  context.CancelFunc
+	commits                           group[*rowSet, struct{}]
+	byID, byName, blocksOf, markersOn group[string, []operationRow]
+	locked                            lockedRows
+	health                            health
+	close                             context.CancelFunc
 }
 
 // Open does not connect yet. The connections are divided among five kinds of work, each of which gets at least one.
@@ -53,6 +53,7 @@ func Open(url string, maxConnections int) (*DB, error) {
 	db.commits = newGroup(life, db.commitTogether)
 	db.byID, db.byName = db.lookUpGroup(life, "id", "uuid"), db.lookUpGroup(life, "external_id", "text")
 	db.blocksOf = db.lookUpGroup(life, "kind = 'block' AND due_at IS NOT NULL AND account_id", "uuid")
+	db.markersOn = db.lookUpGroup(life, "kind = 'fraud_marker' AND status = 'registered' AND reference", "text")
 	return db, nil
 }
 

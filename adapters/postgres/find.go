@@ -12,6 +12,7 @@ import (
 
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 	"devolve/ports"
 )
 
@@ -38,6 +39,9 @@ var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.
 func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, error) {
 	if _, notUUID := operation.ParseID(string(q.Account)); notUUID == nil && reflect.DeepEqual(q, ports.ActiveBlocks(q.Account)) {
 		return decode(db.blocksOf.do(ctx, string(q.Account)))
+	}
+	if isText(q.Reference) && reflect.DeepEqual(q, ports.StandingMarkers(pix.TaxID(q.Reference))) {
+		return decode(db.markersOn.do(ctx, q.Reference))
 	}
 	return db.find(ctx, q)
 }
@@ -179,12 +183,23 @@ func (s *statement) where(q ports.Query) {
 	s.whereIfSet("state->'payment'->>'txid' = ?", q.TxID)
 	s.whereIfSet("state->'payment'->'payer'->>'document' = ?", q.PayerDocument)
 	s.whereIfSet("state->>'type' = ?", q.RequestType)
-	s.whereIfSet("state->>'recoveryProviderId' = ?", q.Case.Recovery)
+	s.whereCase(q.Case)
 	s.whereIfSet("(state->'payment'->>'txid' IS NOT NULL) = ?", q.HasTxID)
 	s.whereIfSet("EXISTS (SELECT FROM operations r WHERE r.parent_id = o.id AND r.kind = 'refund' AND r.listed) = ?", q.HasRefunds)
 	if q.Identifier != "" {
 		s.whereIdentified(q.Identifier)
 	}
+}
+
+func (s *statement) whereCase(c ports.CaseFilter) {
+	s.whereIfSet("state->>'recoveryProviderId' = ?", c.Recovery)
+	s.whereIfSet("state->>'report' = ?", c.Report)
+	s.whereIfSet("state->>'payer' = ?", c.Contesting)
+	s.whereIfSet("state->>'payee' = ?", c.Contested)
+	s.whereIfSet("state->>'situation' = ?", c.Situation)
+	s.whereIfSet("state->'analysis'->>'finding' = ?", c.Finding)
+	s.whereIfSet("state->'outcome'->>'result' = ?", c.Result)
+	s.whereIfSet("state->'outcome'->>'returnId' = ?", c.Payment)
 }
 
 func (s *statement) whereIdentified(text string) {

@@ -50,11 +50,13 @@ func (db *DB) Load(ctx context.Context, id operation.ID) (operation.Operation, e
 
 // Named implements ports.Store.
 func (db *DB) Named(ctx context.Context, externalID string) ([]operation.Operation, error) {
-	if !utf8.ValidString(externalID) || strings.ContainsRune(externalID, 0) {
+	if !isText(externalID) {
 		return nil, nil
 	}
 	return decode(db.byName.do(ctx, externalID))
 }
+
+func isText(value string) bool { return utf8.ValidString(value) && !strings.ContainsRune(value, 0) }
 
 // History implements ports.Store.
 func (db *DB) History(ctx context.Context, id operation.ID) ([]operation.Entry, error) {

@@ -77,6 +77,14 @@ type State struct {
 // Internal reports whether the payer is our customer too.
 func (s State) Internal() bool { return s.Source != "" }
 
+// PayeeDocument is the tax id that the recipient was found by, if any. A refund goes to its cashout's account, whomever it names.
+func (s State) PayeeDocument() pix.TaxID {
+	if s.Payment.IsReturn() {
+		return ""
+	}
+	return s.Payment.Payee.Document
+}
+
 // CashIn is the aggregate.
 type CashIn struct{ s State }
 

@@ -44,6 +44,8 @@ type Analysis struct {
 	Details   string    `json:"details,omitzero"`
 }
 
+var silence = Analysis{Agreed, "other", "Closed automatically: not analysed before the deadline."}
+
 // InfractionState is all that is stored of an infraction report.
 type InfractionState struct {
 	Case
@@ -54,8 +56,9 @@ type InfractionState struct {
 	Claiming bool       `json:"claiming,omitzero"`
 	Blocked  pix.Amount `json:"blocked,omitzero"`
 	// Ended says that its funds recovery is over, so that no request on it is paid.
-	Ended    bool      `json:"ended,omitzero"`
-	LapsesAt time.Time `json:"lapsesAt,omitzero"`
+	Ended    bool         `json:"ended,omitzero"`
+	LapsesAt time.Time    `json:"lapsesAt,omitzero"`
+	Marker   operation.ID `json:"marker,omitzero"`
 }
 
 // Infraction is a report that a Pix was a fraud.
@@ -123,6 +126,14 @@ func (i *Infraction) Lapse(requestIsOpen bool, d Deadlines, now time.Time) {
 // Told takes the result of the Tell step.
 func (i *Infraction) Told(result call.Result[ProviderID], now time.Time) { i.s.told(result, now) }
 
+// CheckAcknowledge says whether the report is ours to acknowledge. Any that is, was acknowledged when it arrived.
+func (i *Infraction) CheckAcknowledge() error {
+	if !i.s.Contested() {
+		return fault.New(fault.IllegalMove, "only the contested participant can acknowledge a report")
+	}
+	return i.s.checkClose()
+}
+
 // Close answers a report against our customer. After agreement the money stays blocked for the refund request.
 func (i *Infraction) Close(analysis Analysis, now time.Time) error {
 	if err := i.s.checkClose(); err != nil {
@@ -157,7 +168,7 @@ func (i *Infraction) Expire(now time.Time) error {
 	switch {
 	case i.s.Finished():
 	case i.s.Contested():
-		return i.Close(Analysis{Agreed, "other", "Closed automatically: not analysed before the deadline."}, now)
+		return i.Close(silence, now)
 	default:
 		i.s.overdue("the other participant has not answered in time", now)
 	}

@@ -276,19 +276,25 @@ func (c *Case) begin(step operation.Step, now time.Time) {
 }
 
 func (c *Case) told(result call.Result[ProviderID], now time.Time) {
-	if result.Outcome != call.Done && result.Outcome != call.Refused {
-		c.Fail(now, result.Detail)
-		return
-	}
-	change := c.Untold[0]
-	if c.Untold = c.Untold[1:]; c.Finished() && len(c.Untold) == 0 {
+	change, answered := told(&c.Head, &c.Untold, result, now)
+	if answered && c.Finished() && len(c.Untold) == 0 {
 		c.Lower(now, operation.CaseOverdue)
 	}
-	if result.Outcome == call.Done {
-		c.Record(now, "BTG told", string(change))
-		return
+	if result.Outcome == call.Refused {
+		c.Raise(now, operation.CaseRefused, "BTG refused to make the case "+string(change)+": "+result.Detail)
 	}
-	c.Raise(now, operation.CaseRefused, "BTG refused to make the case "+string(change)+": "+result.Detail)
+}
+
+// told takes the first change off the list once the provider has answered, whether it took it or refused it.
+func told[Change ~string](h *operation.Head, untold *[]Change, result call.Result[ProviderID], now time.Time) (change Change, answered bool) {
+	if result.Outcome != call.Done && result.Outcome != call.Refused {
+		h.Fail(now, result.Detail)
+		return "", false
+	}
+	if change, *untold = (*untold)[0], (*untold)[1:]; result.Outcome == call.Done {
+		h.Record(now, "BTG told", string(change))
+	}
+	return change, true
 }
 
 func (c *Case) summary() operation.Summary {

@@ -185,14 +185,9 @@ func (r *Recovery) tell(move RecoveryMove) {
 // Told takes the result of the Tell step.
 func (r *Recovery) Told(result call.Result[ProviderID], now time.Time) {
 	s := &r.s
-	if result.Outcome != call.Done && result.Outcome != call.Refused {
-		s.Fail(now, result.Detail)
-		return
-	}
-	move := s.Untold[0]
-	if s.Untold = s.Untold[1:]; result.Outcome == call.Done {
+	move, _ := told(&s.Head, &s.Untold, result, now)
+	if result.Outcome != call.Refused {
 		s.SendsBack = s.SendsBack || move == UndoRecovery
-		s.Record(now, "BTG told", string(move))
 		return
 	}
 	if move == StartRefundStep && s.Status == Refunding { // So that it can be asked for again.

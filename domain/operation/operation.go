@@ -32,6 +32,7 @@ const (
 	RefundRequest  Kind = "refund_request"
 	Block          Kind = "block"
 	Recovery       Kind = "funds_recovery"
+	FraudMarker    Kind = "fraud_marker"
 	Delivery       Kind = "delivery"
 	StrayEvent     Kind = "stray_event"
 	Reconciliation Kind = "reconciliation"

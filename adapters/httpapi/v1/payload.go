@@ -40,7 +40,7 @@ func Payload(viewCase func(operation.Operation) any) ports.Payload {
 			p.FlowType, p.EntityType, p.Data = "DICT", "INFRACTION_REPORT", viewCase(op)
 		case operation.RefundRequest:
 			p.FlowType, p.EntityType, p.Data = "DICT", "REFUND", viewCase(op)
-		case operation.Recovery, operation.Initiation, operation.Collection, operation.Report, operation.Block, operation.Delivery, operation.StrayEvent, operation.Reconciliation:
+		case operation.FraudMarker, operation.Recovery, operation.Initiation, operation.Collection, operation.Report, operation.Block, operation.Delivery, operation.StrayEvent, operation.Reconciliation:
 			return nil, fmt.Errorf("a %s has no webhook", op.Head().Kind)
 		}
 		return json.Marshal(p)

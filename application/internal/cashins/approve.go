@@ -7,10 +7,12 @@ import (
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/cashout"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
+	"devolve/domain/med"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -24,7 +26,7 @@ type Approval struct {
 
 // PrepareApproval makes the remote calls of an approval, which must not be part of a unit of work.
 func (s *Service) PrepareApproval(ctx context.Context, record pix.Record) Approval {
-	recipient, err := s.findRecipient(ctx, record.Payment)
+	recipient, err := s.findRecipient(ctx, record.Payment, true)
 	return Approval{record, recipient, err}
 }
 
@@ -70,7 +72,8 @@ func (s *Service) lapseApproval(ctx context.Context, c *cashin.CashIn) (engine.R
 	}), err
 }
 
-func (s *Service) findRecipient(ctx context.Context, payment pix.Payment) (recipient cashin.Recipient, err error) {
+// findRecipient heeds a fraud marker only while the Pix can be stopped. One that has settled is credited all the same.
+func (s *Service) findRecipient(ctx context.Context, payment pix.Payment, stoppable bool) (recipient cashin.Recipient, err error) {
 	var account ledger.Account
 	if payment.IsReturn() {
 		var paid *cashout.Cashout
@@ -86,7 +89,13 @@ func (s *Service) findRecipient(ctx context.Context, payment pix.Payment) (recip
 		return recipient, refuse.IfNotFound(err, fault.New(fault.RecipientInvalid, "the CRM does not have exactly one such account"))
 	}
 	recipient.Account, recipient.Alias = account.ID, account.Alias
-	if err := account.CheckReceive(); err != nil || payment.Key == "" || payment.IsReturn() {
+	if err = account.CheckReceive(); err == nil && stoppable {
+		var markers med.Markers
+		if markers, err = restraints.Markers(s.engine.Read(ctx), account.Holder); err == nil {
+			err = markers.CheckReceive(payment)
+		}
+	}
+	if err != nil || payment.Key == "" || payment.IsReturn() {
 		return recipient, err
 	}
 	entry, err := s.Settings.Key(ctx, payment.Key)

@@ -17,7 +17,7 @@ func (s *Service) planCredit(ctx context.Context, c *cashin.CashIn) (engine.Resu
 	recipient := state.Recipient
 	var checkErr error
 	if state.NeedsCheck(s.engine.Now()) {
-		if recipient, checkErr = s.findRecipient(ctx, state.Payment); checkErr != nil && fault.From(checkErr) == nil {
+		if recipient, checkErr = s.findRecipient(ctx, state.Payment, state.Internal()); checkErr != nil && fault.From(checkErr) == nil {
 			return nil, checkErr
 		}
 	}

@@ -57,6 +57,8 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, med.Deadline, engine.WaitsOnProvider, expireRecovery)
 	engine.OnStep(e, med.Conclude, engine.WaitsOnProvider, s.concludeRecovery)
 	engine.OnStep(e, med.SendBack, engine.WaitsOnLedger, s.sendBack)
+	engine.OnStep(e, med.Identify, engine.WaitsOnLedger, s.identifyMarked)
+	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellMarker)
 	engine.OnStep(e, med.Sweep, inRounds(sweepIsRoutine, engine.WaitsOnLedger), s.topUpBlock)
 	engine.OnStep(e, med.GiveBack, engine.WaitsOnLedger, planRelease)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireBlock)
@@ -69,6 +71,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnEvent(e, afterPayout)
 	engine.OnEvent(e, s.afterCashIn)
 	engine.OnEvent(e, s.followRootReport)
+	engine.OnEvent(e, markWithReport)
 	engine.OnEvent(e, noteRecovered)
 	engine.OnEvent(e, afterSendingBack)
 	return s

@@ -22,6 +22,10 @@ func (withoutMED) TrackingGraph(context.Context, med.ProviderID, med.Tracking) (
 	return med.Graph{}, ports.ErrNotFound
 }
 
+func (withoutMED) TellMarker(context.Context, med.MarkerState, operation.Status) call.Result[med.ProviderID] {
+	return errWithoutMED
+}
+
 func (p withoutMED) TellRecovery(ctx context.Context, s med.RecoveryState, move med.RecoveryMove) call.Result[med.ProviderID] {
 	change, known := map[med.RecoveryMove]operation.Status{med.OpenRecovery: med.Open, med.CancelRecovery: med.Cancelled, med.UndoRecovery: med.Cancelled}[move]
 	if !known {

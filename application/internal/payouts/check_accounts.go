@@ -1,11 +1,13 @@
 package payouts
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
+	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/cashout"
 	"devolve/domain/fault"
@@ -51,10 +53,14 @@ func (s *Service) checkAll(ctx context.Context, op Payer) error {
 
 func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
 	if c, isCashout := op.(*cashout.Cashout); isCashout {
-		if c.State().Repays.Answers != "" { // Like an FR01 refund.
+		switch state := c.State(); {
+		case state.Repays.Answers != "": // Like an FR01 refund.
 			return nil
+		case state.Repays.CashIn != "": // Like any other refund.
+			return maySend(s.Directory.Account(ctx, state.Account))
+		default:
+			return s.checkCashout(ctx, state.Account, state.Payment)
 		}
-		return maySend(s.Directory.Account(ctx, op.Summary().Account))
 	}
 	state := op.(*refund.Refund).State()
 	original, err := engine.Load[*cashin.CashIn](s.engine.Read(ctx), state.CashIn)
@@ -62,6 +68,14 @@ func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
 		return err
 	}
 	return s.checkRefundAccounts(ctx, original.State(), state.Payment.Reason, state.Payers, state.Operations())
+}
+
+func (s *Service) checkCashout(ctx context.Context, account ledger.AccountID, payment pix.Payment) error {
+	markers, err := restraints.Markers(s.engine.Read(ctx), payment.Payer.Document)
+	if err = cmp.Or(err, markers.CheckSend()); err != nil {
+		return err
+	}
+	return maySend(s.Directory.Account(ctx, account))
 }
 
 // checkRefundAccounts applies the rules of a refund that take a call to the ledger. named is the payers, if the request named them.

@@ -30,7 +30,7 @@ func (s *Service) ProcessCashout(
 		if _, err := initiation.Check(order.Confirmation, s.engine.Now()); err != nil {
 			return none, err
 		}
-		checkErr := maySend(s.Directory.Account(ctx, initiation.State().Account))
+		checkErr := s.checkCashout(ctx, initiation.State().Account, initiation.State().Payment)
 		return accept(ctx, s, key, checkErr, func(u *engine.UnitOfWork) (*cashout.Cashout, error) {
 			initiation, err := engine.Load[*cashout.Initiation](u, order.Initiation)
 			if err != nil {

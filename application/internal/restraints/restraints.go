@@ -5,6 +5,7 @@ import (
 	"devolve/application/internal/engine"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
+	"devolve/domain/pix"
 	"devolve/ports"
 )
 
@@ -29,4 +30,16 @@ func WakeBlocks(u *engine.UnitOfWork, account ledger.AccountID) error {
 		block.LookAgain(u.Now)
 	}
 	return err
+}
+
+// Markers lists our standing fraud markers on a customer.
+func Markers(u *engine.UnitOfWork, customer pix.TaxID) (states med.Markers, _ error) {
+	if customer == "" {
+		return nil, nil
+	}
+	markers, err := engine.LoadMatching[*med.Marker](u, ports.StandingMarkers(customer))
+	for _, marker := range markers {
+		states = append(states, marker.State())
+	}
+	return states, err
 }
