@@ -875,6 +875,329 @@ paths:
                 analysis_details: { $ref: "#/components/schemas/Details" }
       responses: *infractionReport
 
+  /v1/dict/funds-recoveries:
+    description: For the institution only, like every route beneath it.
+    post:
+      tags: [MED]
+      operationId: openFundsRecovery
+      summary: Open a funds recovery
+      description: The root is a completed cashout or refund of ours. reportDetails is required with OTHER.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [rootTransactionId, situationType, contactInformation]
+              properties:
+                rootTransactionId: { $ref: "#/components/schemas/EndToEndId" }
+                situationType: { $ref: "#/components/schemas/SituationType" }
+                contactInformation: { $ref: "#/components/schemas/Contact" }
+                reportDetails: { $ref: "#/components/schemas/Details" }
+                trackingGraphParameters: { $ref: "#/components/schemas/TrackingParameters" }
+      responses:
+        "201": { description: Opened, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/FundsRecovery" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    get:
+      tags: [MED]
+      operationId: listFundsRecoveries
+      summary: List funds recoveries
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/OldestFirst"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/RecoveryStatus" } }
+        - { name: situation_type, in: query, schema: { $ref: "#/components/schemas/SituationType" } }
+        - { name: root_transaction_id, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
+      responses:
+        "200": { description: A page, content: { application/json: { schema: { $ref: "#/components/schemas/FundsRecoveryPage" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/funds-recoveries/{id}:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: getFundsRecovery
+      summary: Read a funds recovery
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The recovery, content: { application/json: { schema: { $ref: "#/components/schemas/FundsRecovery" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    patch:
+      tags: [MED]
+      operationId: editFundsRecovery
+      summary: Edit a recovery that has not been analysed
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                situationType: { $ref: "#/components/schemas/SituationType" }
+                contactInformation: { $ref: "#/components/schemas/Contact" }
+                reportDetails: { $ref: "#/components/schemas/Details" }
+      responses:
+        "200": { description: The recovery, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/FundsRecovery" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/funds-recoveries/{id}/cancel:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    post:
+      tags: [MED]
+      operationId: cancelFundsRecovery
+      summary: Cancel a recovery, and send back what it brought
+      description: It works from any state, and may be repeated.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      responses:
+        "200": { description: The recovery, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/FundsRecovery" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/funds-recoveries/{id}/refund:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    post:
+      tags: [MED]
+      operationId: startRefundStep
+      summary: Start the refund step
+      description: It needs ANALYSED, within 72 h. Against another bank it starts by itself an hour before that limit.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      responses:
+        "200": { description: The recovery, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/FundsRecovery" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/funds-recoveries/{id}/tracking-graph:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: getTrackingGraph
+      summary: See where the money went
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - { name: min_transaction_amount, in: query, schema: { type: string } }
+        - { name: max_transactions, in: query, schema: { type: integer, minimum: 1 } }
+        - { name: hop_window, in: query, schema: { type: string, example: PT24H } }
+        - { name: max_hops, in: query, schema: { type: integer, minimum: 1 } }
+      responses:
+        "200": { description: The graph, content: { application/json: { schema: { $ref: "#/components/schemas/TrackingGraph" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/funds-recoveries/{id}/infraction-reports:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: listReportsOfRecovery
+      summary: List a recovery's reports
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: All of them, content: { application/json: { schema: { type: object, required: [infractionReports], properties: { infractionReports: { type: array, items: { $ref: "#/components/schemas/DictInfractionReport" } } } } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/funds-recoveries/{id}/refunds:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: listRequestsOfRecovery
+      summary: List a recovery's refund requests
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: All of them, content: { application/json: { schema: { type: object, required: [refunds], properties: { refunds: { type: array, items: { $ref: "#/components/schemas/DictRefundRequest" } } } } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/infraction-reports:
+    description: For the institution only, like every route beneath it.
+    get:
+      tags: [MED]
+      operationId: listDictInfractionReports
+      summary: List infraction reports
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/OldestFirst"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/DictCaseStatus" } }
+        - { name: transaction_id, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
+        - { name: reporter_participant, in: query, schema: { type: string } }
+        - { name: counterparty_participant, in: query, schema: { type: string } }
+        - { name: analysis_result, in: query, schema: { $ref: "#/components/schemas/Finding" } }
+      responses:
+        "200": { description: A page, content: { application/json: { schema: { $ref: "#/components/schemas/DictInfractionReportPage" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/infraction-reports/{id}:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: getDictInfractionReport
+      summary: Read an infraction report
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The report, content: { application/json: { schema: { $ref: "#/components/schemas/DictInfractionReport" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/infraction-reports/{id}/acknowledge:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    post:
+      tags: [MED]
+      operationId: acknowledgeDictInfractionReport
+      summary: Acknowledge a report
+      description: An open report against us was acknowledged when it arrived, so this changes nothing.
+      security: [{ oauth: [pix.write] }]
+      responses:
+        "200": { description: The report, content: { application/json: { schema: { $ref: "#/components/schemas/DictInfractionReport" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/infraction-reports/{id}/close:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    post:
+      tags: [MED]
+      operationId: closeDictInfractionReport
+      summary: Close a report against us
+      description: Agreeing puts a fraud marker on the customer. fraudType defaults to OTHER.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [analysisResult]
+              properties:
+                analysisResult: { $ref: "#/components/schemas/Finding" }
+                analysisDetails: { $ref: "#/components/schemas/Details" }
+                fraudType: { $ref: "#/components/schemas/FraudType" }
+      responses:
+        "200": { description: The report, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/DictInfractionReport" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/refund-requests:
+    description: For the institution only, like every route beneath it.
+    get:
+      tags: [MED]
+      operationId: listDictRefundRequests
+      summary: List refund requests
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/OldestFirst"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/DictCaseStatus" } }
+        - { name: transaction_id, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
+        - { name: requesting_participant, in: query, schema: { type: string } }
+        - { name: contested_participant, in: query, schema: { type: string } }
+        - { name: infraction_id, in: query, schema: { $ref: "#/components/schemas/UUID" } }
+        - { name: analysis_result, in: query, schema: { $ref: "#/components/schemas/RefundResult" } }
+        - { name: refund_transaction_id, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
+      responses:
+        "200": { description: A page, content: { application/json: { schema: { $ref: "#/components/schemas/DictRefundRequestPage" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/refund-requests/{id}:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: getDictRefundRequest
+      summary: Read a refund request
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The request, content: { application/json: { schema: { $ref: "#/components/schemas/DictRefundRequest" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/refund-requests/{id}/close:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    post:
+      tags: [MED]
+      operationId: closeDictRefundRequest
+      summary: Answer a request against us
+      description: Accepting without refundTransactionId makes the payment, and the request stays OPEN until that settles.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [refundAnalysisResult]
+              properties:
+                refundAnalysisResult: { $ref: "#/components/schemas/RefundResult" }
+                refundAnalysisDetails: { $ref: "#/components/schemas/Details" }
+                refundRejectionReason: { type: string, enum: [NO_BALANCE, ACCOUNT_CLOSURE, INVALID_REQUEST, OTHER] }
+                refundTransactionId: { $ref: "#/components/schemas/EndToEndId" }
+                effectiveRefundedAmount: { $ref: "#/components/schemas/GivenAmount" }
+      responses:
+        "200": { description: The request, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/DictRefundRequest" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/fraud-markers:
+    description: For the institution only, like every route beneath it.
+    post:
+      tags: [MED]
+      operationId: createFraudMarker
+      summary: Mark a customer
+      description: From then on every Pix to or from them is refused, except refunds and MED payments.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [taxIdNumber, fraudType]
+              properties:
+                taxIdNumber: { type: string }
+                fraudType: { $ref: "#/components/schemas/FraudType" }
+                key: { type: string }
+      responses:
+        "201": { description: Registered, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/FraudMarker" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    get:
+      tags: [MED]
+      operationId: listFraudMarkers
+      summary: List our fraud markers
+      description: By updatedAt. While hasMoreElements, send the last one as modified_after, which is exclusive here.
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/OldestFirst"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+        - { name: status, in: query, schema: { type: string, enum: [REGISTERED, CANCELLED] } }
+        - { name: tax_id, in: query, schema: { type: string } }
+      responses:
+        "200": { description: A page, content: { application/json: { schema: { $ref: "#/components/schemas/FraudMarkerList" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/fraud-markers/{id}:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    get:
+      tags: [MED]
+      operationId: getFraudMarker
+      summary: Read a fraud marker
+      security: [{ oauth: [pix.read] }]
+      responses:
+        "200": { description: The marker, content: { application/json: { schema: { $ref: "#/components/schemas/FraudMarker" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/dict/fraud-markers/{id}/cancel:
+    parameters: [{ $ref: "#/components/parameters/Id" }]
+    post:
+      tags: [MED]
+      operationId: cancelFraudMarker
+      summary: Lift a fraud marker
+      security: [{ oauth: [pix.write] }]
+      responses:
+        "200": { description: The marker, content: { application/json: { schema: { $ref: "#/components/schemas/FraudMarker" } } } }
+        default: { $ref: "#/components/responses/Error" }
+
 components:
   securitySchemes:
     oauth:
@@ -904,6 +1227,7 @@ components:
     Offset: { name: offset, in: query, schema: { type: integer, minimum: 0, maximum: 1000000, default: 0 } }
     Page: { name: page, in: query, schema: { type: integer, minimum: 1, default: 1 } }
     SortOrder: { name: sort_order, in: query, description: By creation., schema: { type: string, enum: [asc, desc], default: desc } }
+    OldestFirst: { name: sort_order, in: query, schema: { type: string, enum: [asc, desc], default: asc } }
     EndToEnd: { name: end_to_end, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
     Status: { name: status, in: query, schema: { $ref: "#/components/schemas/Status" } }
     Type: { name: type, in: query, schema: { type: string, enum: [CASHIN, CASHOUT] } }
@@ -1086,10 +1410,20 @@ components:
         - refund_request.open
         - refund_request.closed
         - refund_request.cancelled
+        - funds_recovery.created
+        - funds_recovery.tracked
+        - funds_recovery.awaiting_analysis
+        - funds_recovery.analysed
+        - funds_recovery.refunding
+        - funds_recovery.completed
+        - funds_recovery.cancelled
+        - block.placed
+        - block.changed
+        - block.released
     EventTypes:
       type: array
-      description: None means all.
-      items: { oneOf: [{ $ref: "#/components/schemas/EventType" }, { type: string, enum: [cashout.*, refund.*, infraction_report.*, refund_request.*] }] }
+      description: None means all but those of a block.
+      items: { oneOf: [{ $ref: "#/components/schemas/EventType" }, { type: string, enum: [cashout.*, refund.*, infraction_report.*, refund_request.*, funds_recovery.*, block.*] }] }
     BankAccount:
       type: object
       required: [branch, number, type]
@@ -1218,7 +1552,7 @@ components:
         id: { $ref: "#/components/schemas/UUID" }
         type: { $ref: "#/components/schemas/EventType" }
         flowType: { type: string, enum: [TRANSFER, REFUND, DICT] }
-        entityType: { type: string, enum: [CASHIN, CASHOUT, INFRACTION_REPORT, REFUND] }
+        entityType: { type: string, enum: [CASHIN, CASHOUT, INFRACTION_REPORT, REFUND, FUNDS_RECOVERY, BLOCK] }
         accountId: { $ref: "#/components/schemas/UUID" }
         occurredAt: { $ref: "#/components/schemas/Time" }
         data:
@@ -1227,6 +1561,8 @@ components:
             - $ref: "#/components/schemas/Refund"
             - $ref: "#/components/schemas/InfractionReport"
             - $ref: "#/components/schemas/RefundRequest"
+            - $ref: "#/components/schemas/FundsRecovery"
+            - $ref: "#/components/schemas/Block"
     RefundEventV2:
       type: object
       required: [type, data]
@@ -1376,3 +1712,194 @@ components:
         updated_at: { $ref: "#/components/schemas/Time" }
         due_at: { $ref: "#/components/schemas/Time" }
         infraction_report_events: { $ref: "#/components/schemas/CaseEvents" }
+    RecoveryStatus: { type: string, enum: [CREATED, TRACKED, AWAITING_ANALYSIS, ANALYSED, REFUNDING, COMPLETED, CANCELLED] }
+    DictCaseStatus: { type: string, enum: [OPEN, ACKNOWLEDGED, CLOSED, CANCELLED] }
+    SituationType: { type: string, enum: [SCAM, ACCOUNT_TAKEOVER, COERCION, FRAUDULENT_ACCESS, OTHER] }
+    Finding: { type: string, enum: [AGREED, DISAGREED] }
+    FraudType: { type: string, enum: [APPLICATION_FRAUD, MULE_ACCOUNT, SCAMMER_ACCOUNT, OTHER] }
+    RefundResult: { type: string, enum: [TOTALLY_ACCEPTED, PARTIALLY_ACCEPTED, REJECTED] }
+    Contact:
+      type: object
+      nullable: true
+      description: Null on a recovery that was opened as a report, which gives the institution's own.
+      required: [email, phone]
+      properties:
+        email: { type: string }
+        phone: { type: string }
+    TrackingParameters:
+      type: object
+      description: What is null is left to the DICT.
+      properties:
+        minTransactionAmount: { $ref: "#/components/schemas/AmountOrNull" }
+        maxTransactions: { type: integer, nullable: true }
+        hopWindow: { type: string, nullable: true, example: PT24H }
+        maxHops: { type: integer, nullable: true }
+    TrackingGraph:
+      type: object
+      nullable: true
+      description: Null in the answer that opens a recovery if BTG did not give it in time.
+      required: [fundsRecoveryId, transactions]
+      properties:
+        fundsRecoveryId: { $ref: "#/components/schemas/UUID" }
+        rootTransactionId: { $ref: "#/components/schemas/EndToEndId" }
+        creationTime: { $ref: "#/components/schemas/Time" }
+        parameters: { $ref: "#/components/schemas/TrackingParameters" }
+        accounts: { type: array, items: { $ref: "#/components/schemas/GraphAccount" } }
+        persons: { type: array, items: { $ref: "#/components/schemas/GraphPerson" } }
+        transactions: { type: array, items: { $ref: "#/components/schemas/GraphTransaction" } }
+    GraphAccount:
+      type: object
+      properties:
+        id: { type: integer, format: int64 }
+        ownerId: { type: integer, format: int64 }
+        participant: { type: string }
+        openingDate: { $ref: "#/components/schemas/TextOrNull" }
+    GraphPerson:
+      type: object
+      properties:
+        id: { type: integer, format: int64 }
+        type: { $ref: "#/components/schemas/TextOrNull" }
+        entityCreationDate: { $ref: "#/components/schemas/TextOrNull" }
+    GraphTransaction:
+      type: object
+      properties:
+        id: { type: string }
+        debtorAccountId: { type: integer, format: int64 }
+        creditorAccountId: { type: integer, format: int64 }
+        amount: { type: number }
+        refundableAmount: { type: number }
+        settlementTime: { $ref: "#/components/schemas/Time" }
+        transactionDepth: { type: integer }
+    FundsRecovery:
+      type: object
+      required: [id, rootTransactionId, status]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        bacenFundsRecoveryId: { type: string }
+        rootTransactionId: { $ref: "#/components/schemas/EndToEndId" }
+        situationType: { $ref: "#/components/schemas/SituationType" }
+        status: { $ref: "#/components/schemas/RecoveryStatus" }
+        reporterParticipant: { type: string }
+        reportDetails: { $ref: "#/components/schemas/TextOrNull" }
+        contactInformation: { $ref: "#/components/schemas/Contact" }
+        refundBy: { $ref: "#/components/schemas/TimeOrNull" }
+        recoveredAmount: { $ref: "#/components/schemas/Amount" }
+        sentBackAmount: { $ref: "#/components/schemas/Amount" }
+        trackingGraph: { $ref: "#/components/schemas/TrackingGraph" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+    DictInfractionReport:
+      type: object
+      required: [id, transactionId, status, infractionAmount]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        transactionId: { $ref: "#/components/schemas/EndToEndId" }
+        status: { $ref: "#/components/schemas/DictCaseStatus" }
+        fundsRecoveryId: { type: string, nullable: true, description: "Our own id if the recovery is ours, and else the DICT's." }
+        bacenFundsRecoveryId: { $ref: "#/components/schemas/TextOrNull" }
+        transactionDepth: { type: integer, nullable: true }
+        dueAt: { $ref: "#/components/schemas/Time" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+        creationTime: { $ref: "#/components/schemas/Time" }
+        lastModified: { $ref: "#/components/schemas/Time" }
+        reason: { type: string, enum: [REFUND_REQUEST] }
+        situationType: { type: string }
+        reportDetails: { $ref: "#/components/schemas/TextOrNull" }
+        infractionAmount: { $ref: "#/components/schemas/Amount" }
+        blockedAmount: { $ref: "#/components/schemas/Amount" }
+        reporterParticipant: { type: string }
+        counterpartyParticipant: { type: string }
+        analysisResult: { $ref: "#/components/schemas/TextOrNull" }
+        analysisDetails: { $ref: "#/components/schemas/TextOrNull" }
+        fraudType: { $ref: "#/components/schemas/TextOrNull" }
+        fraudMarkerId: { $ref: "#/components/schemas/UUIDOrNull" }
+    DictRefundRequest:
+      type: object
+      required: [id, transactionId, status, amount]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        transactionId: { $ref: "#/components/schemas/EndToEndId" }
+        status: { $ref: "#/components/schemas/DictCaseStatus" }
+        fundsRecoveryId: { type: string, nullable: true, description: "Our own id if the recovery is ours, and else the DICT's." }
+        bacenFundsRecoveryId: { $ref: "#/components/schemas/TextOrNull" }
+        transactionDepth: { type: integer, nullable: true }
+        dueAt: { $ref: "#/components/schemas/Time" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+        creationTime: { $ref: "#/components/schemas/Time" }
+        lastModified: { $ref: "#/components/schemas/Time" }
+        amount: { $ref: "#/components/schemas/Amount" }
+        refundAmount: { $ref: "#/components/schemas/Amount" }
+        refundReason: { type: string, enum: [FRAUD, OPERATIONAL_FLAW] }
+        refundDetails: { $ref: "#/components/schemas/TextOrNull" }
+        infractionId: { $ref: "#/components/schemas/UUIDOrNull" }
+        requestingParticipant: { type: string }
+        contestedParticipant: { type: string }
+        refundAccount: { $ref: "#/components/schemas/RefundAccount" }
+        analysisResult: { $ref: "#/components/schemas/TextOrNull" }
+        analysisDetails: { $ref: "#/components/schemas/TextOrNull" }
+        refundRejectionReason: { $ref: "#/components/schemas/TextOrNull" }
+        refundTransactionId: { $ref: "#/components/schemas/TextOrNull" }
+        effectiveRefundedAmount: { $ref: "#/components/schemas/Amount" }
+    RefundAccount:
+      type: object
+      nullable: true
+      description: The victim's, on a later hop's request against us.
+      properties:
+        taxIdNumber: { type: string }
+        participant: { type: string }
+        branch: { type: string }
+        accountNumber: { type: string }
+        accountType: { type: string }
+    FundsRecoveryPage:
+      type: object
+      required: [items, limit, page, total]
+      properties:
+        items: { type: array, items: { $ref: "#/components/schemas/FundsRecovery" } }
+        limit: { type: integer }
+        page: { type: integer }
+        total: { type: integer }
+    DictInfractionReportPage:
+      type: object
+      required: [items, limit, page, total]
+      properties:
+        items: { type: array, items: { $ref: "#/components/schemas/DictInfractionReport" } }
+        limit: { type: integer }
+        page: { type: integer }
+        total: { type: integer }
+    DictRefundRequestPage:
+      type: object
+      required: [items, limit, page, total]
+      properties:
+        items: { type: array, items: { $ref: "#/components/schemas/DictRefundRequest" } }
+        limit: { type: integer }
+        page: { type: integer }
+        total: { type: integer }
+    FraudMarker:
+      type: object
+      required: [id, document, status]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        document: { type: string }
+        fraudType: { type: string }
+        key: { $ref: "#/components/schemas/TextOrNull" }
+        status: { type: string, enum: [REGISTERED, CANCELLED] }
+        infractionId: { $ref: "#/components/schemas/UUIDOrNull" }
+        automatic: { type: boolean, description: Its report was agreed because nobody analysed it. }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+    FraudMarkerList:
+      type: object
+      required: [items, hasMoreElements]
+      properties:
+        items: { type: array, items: { $ref: "#/components/schemas/FraudMarker" } }
+        hasMoreElements: { type: boolean }
+    Block:
+      type: object
+      required: [id, transferId, endToEndId, blockedAmount]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        transferId: { $ref: "#/components/schemas/UUID" }
+        endToEndId: { $ref: "#/components/schemas/EndToEndId" }
+        blockedAmount: { $ref: "#/components/schemas/Amount" }

@@ -54,7 +54,7 @@ func (c *Client) Account(ctx context.Context, id ledger.AccountID) (ledger.Accou
 	})
 	found, err := c.ledgerAccount(ctx, url.PathEscape(string(id)), codeNoEntity)
 	err = errors.Join(err, crm.Wait())
-	found.Closed, found.Holder = l.closed(), pix.BareTaxID(l.Document)
+	found.Closed = l.closed()
 	return found, err
 }
 
@@ -83,7 +83,7 @@ func (c *Client) AccountOf(ctx context.Context, party pix.Party) (ledger.Account
 		return ledger.Account{}, err
 	}
 	found, err := c.ledgerAccount(ctx, url.PathEscape(string(l.AccountID)), codeNoEntity)
-	found.Closed, found.Holder = l.closed(), pix.BareTaxID(l.Document)
+	found.Closed = l.closed()
 	return found, err
 }
 

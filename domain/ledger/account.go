@@ -30,10 +30,8 @@ func ParseAlias(text string) (Alias, error) {
 
 // Account is what the ledger and the CRM say about an account. We check its flags ourselves, because the ledger does not do so reliably.
 type Account struct {
-	ID    AccountID
-	Alias Alias
-	// Holder is empty for an account that the CRM does not know.
-	Holder     pix.TaxID
+	ID         AccountID
+	Alias      Alias
 	Available  pix.Amount
 	Blocked    bool
 	Closed     bool

@@ -26,6 +26,13 @@ const (
 // BlockChanged is recorded whenever the money in a block changes.
 const BlockChanged operation.Event = "block changed"
 
+// What the customer is told: money was blocked where there was none, the amount changed, or none is left.
+const (
+	Placed  operation.Event = "placed"
+	Resized operation.Event = "changed"
+	Lifted  operation.Event = "released"
+)
+
 // Claim is one case's demand on a block.
 type Claim struct {
 	Case      operation.ID `json:"case"`
@@ -209,6 +216,22 @@ func (b *Block) Begin(step operation.Step, now time.Time) {
 func (b *Block) changed(now time.Time, format string, amount pix.Amount) {
 	b.s.SweepAt = time.Time{}
 	b.s.Record(now, BlockChanged, fmt.Sprintf(format, amount))
+}
+
+// count adds to Blocked, Refunded or Released.
+func (b *Block) count(total *pix.Amount, amount pix.Amount, format string, now time.Time) {
+	before := b.s.Held()
+	*total += amount
+	b.changed(now, format, amount)
+	switch held := b.s.Held(); {
+	case held == before:
+	case before == 0:
+		b.s.Record(now, Placed, held.String())
+	case held == 0:
+		b.s.Record(now, Lifted, "")
+	default:
+		b.s.Record(now, Resized, held.String())
+	}
 }
 
 // Claim adds a case's demand.

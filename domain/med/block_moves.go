@@ -71,11 +71,9 @@ func (b *Block) afterPosting(now time.Time) {
 		s.Raise(now, operation.BlockRefused, "Midaz refused to move "+m.From.Total().String()+": "+string(m.Refusal))
 		return
 	case topUp > 0:
-		s.Blocked += topUp
-		b.changed(now, "%s blocked", topUp)
+		b.count(&s.Blocked, topUp, "%s blocked", now)
 	default:
-		s.Released += m.From.Total()
-		b.changed(now, "%s given back to the customer", m.From.Total())
+		b.count(&s.Released, m.From.Total(), "%s given back to the customer", now)
 	}
 	s.Moved = append(slices.Clip(s.Moved), m)
 	s.Lower(now, operation.BlockRefused)
@@ -97,6 +95,5 @@ func (b *Block) CreditEnded(cashIn operation.ID, credited bool, now time.Time) {
 	if !credited {
 		amount = 0
 	}
-	b.s.Blocked += amount
-	b.changed(now, "%s blocked from an incoming Pix", amount)
+	b.count(&b.s.Blocked, amount, "%s blocked from an incoming Pix", now)
 }

@@ -81,11 +81,10 @@ func (b *Block) earmark(p payout.Sourced, now time.Time) {
 func (b *Block) RefundPaid(refund operation.ID, reported bool, now time.Time) {
 	r := b.s.Reserved[refund]
 	delete(b.s.Reserved, refund)
-	b.s.Refunded += r.FromBlock
 	if r.Meets > 0 && !reported && !r.LaterHop {
 		b.s.Prepaid[refund] = r.Meets
 	}
-	b.changed(now, "%s refunded", r.FromBlock)
+	b.count(&b.s.Refunded, r.FromBlock, "%s refunded", now)
 }
 
 // Attribute notes that closed requests have reported the whole refund, so that it no longer lowers other cases' claims.

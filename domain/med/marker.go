@@ -142,9 +142,9 @@ func (markers Markers) CheckSend() error {
 	return nil
 }
 
-// CheckReceive refuses a Pix to them, unless it gives money back.
-func (markers Markers) CheckReceive(payment pix.Payment) error {
-	if len(markers) > 0 && !payment.GivesBack() {
+// CheckReceive refuses a Pix to them that gives no money back.
+func (markers Markers) CheckReceive() error {
+	if len(markers) > 0 {
 		return fault.New(fault.RecipientCannotReceive, "the account's holder has a fraud marker, and may receive only refunds")
 	}
 	return nil

@@ -1,6 +1,7 @@
 package med
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -45,9 +46,39 @@ func (r Recovered) Returned(verdict payout.Verdict) (total pix.Amount) {
 	return total
 }
 
-// Expects reports whether money that names no request could be this recovery's.
-func (s RecoveryState) Expects(now time.Time) bool {
-	return s.RefundAsked && (!s.Reached(Completed) || now.Sub(s.EndedAt) < moneyPatience)
+// Totals adds up what has come, and what of it has gone back.
+func (s RecoveryState) Totals() (recovered, sentBack pix.Amount) {
+	for _, item := range s.Recovered {
+		recovered, sentBack = recovered+item.Amount, sentBack+item.Returned(payout.Paid)
+	}
+	return recovered, sentBack
+}
+
+// Expects reports whether money that settled then, and that no request names, could be this recovery's.
+func (s RecoveryState) Expects(settledAt time.Time) bool {
+	return s.RefundAsked && (!s.Reached(Completed) || settledAt.Sub(s.EndedAt) < moneyPatience)
+}
+
+// Doubt notes a payment that more than one recovery expects.
+func (r *Recovery) Doubt(payment pix.EndToEndID, now time.Time) {
+	r.s.Unsure = append(slices.Clip(r.s.Unsure), payment)
+	r.s.Touch()
+	r.askWhose(now)
+}
+
+// Clear undoes Doubt, once a request has named the payment.
+func (r *Recovery) Clear(payment pix.EndToEndID) {
+	if slices.Contains(r.s.Unsure, payment) {
+		r.s.Unsure = slices.DeleteFunc(slices.Clone(r.s.Unsure), func(id pix.EndToEndID) bool { return id == payment })
+		r.s.Touch()
+	}
+}
+
+// askWhose is for a recovery that was undone while the payment's request was open, so that none will ever name it.
+func (r *Recovery) askWhose(now time.Time) {
+	if s := &r.s; s.SendsBack && !s.Concluding && len(s.Unsure) > 0 {
+		s.Raise(now, operation.ProviderContradicts, fmt.Sprintf("no request names %s, which may be this recovery's, and has not been sent back", s.Unsure))
+	}
 }
 
 // Receive notes that much of a credit to the victim, once.

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"devolve/domain/call"
-	"devolve/domain/fault"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
 )
@@ -39,27 +38,6 @@ const (
 	UndoRecovery    RecoveryMove = "cancel, to send the money back"
 )
 
-// Contact is whom other participants reach about a recovery.
-type Contact struct {
-	Email string `json:"email"`
-	Phone string `json:"phone"`
-}
-
-// Complaint is what the payer says happened. A zero Contact stands for the institution's own.
-type Complaint struct {
-	Situation Situation `json:"situation"`
-	Details   string    `json:"details,omitzero"`
-	Contact   Contact   `json:"contact,omitzero"`
-}
-
-// Check applies the DICT's rule.
-func (c Complaint) Check() error {
-	if c.Situation == "other" && c.Details == "" {
-		return fault.New(fault.MissingField, "is required when the situation is OTHER").On("reportDetails")
-	}
-	return nil
-}
-
 // RecoveryState is all that is stored of a funds recovery.
 type RecoveryState struct {
 	operation.Head
@@ -84,9 +62,12 @@ type RecoveryState struct {
 	PollAt      time.Time `json:"pollAt,omitzero"`
 	Concluding  bool      `json:"concluding,omitzero"`
 
-	// Recovered is in the order received. SendsBack says that all of it is to go back.
+	// Recovered is in the order received.
 	Recovered []Recovered `json:"recovered,omitempty"`
-	SendsBack bool        `json:"sendsBack,omitzero"`
+	// Unsure has the IPRT payments that no request has named, and that may be this recovery's or another's of the same victim.
+	Unsure []pix.EndToEndID `json:"unsure,omitempty"`
+	// SendsBack says that all that was recovered is to go back.
+	SendsBack bool `json:"sendsBack,omitzero"`
 }
 
 // ProviderID is the provider's name for the recovery.
@@ -165,7 +146,10 @@ func (r *Recovery) Next(now time.Time) (plan operation.Plan) {
 func (r *Recovery) Polled(next time.Time) { r.s.PollAt = next }
 
 // Concluded takes the result of the Conclude step.
-func (r *Recovery) Concluded() { r.s.Concluding = false }
+func (r *Recovery) Concluded(now time.Time) {
+	r.s.Concluding = false
+	r.askWhose(now)
+}
 
 func (r *Recovery) move(status operation.Status, now time.Time) {
 	s := &r.s

@@ -23,6 +23,9 @@ var EventTypes = []EventType{
 	"infraction_report.open", "infraction_report.acknowledged", "infraction_report.closed", "infraction_report.cancelled",
 	"refund_request.open", "refund_request.closed", "refund_request.cancelled",
 	"infraction_report.*", "refund_request.*", "cashout.*", "refund.*",
+	"funds_recovery.created", "funds_recovery.tracked", "funds_recovery.awaiting_analysis", "funds_recovery.analysed",
+	"funds_recovery.refunding", "funds_recovery.completed", "funds_recovery.cancelled", "funds_recovery.*",
+	"block.placed", "block.changed", "block.released", "block.*",
 }
 
 // TypeOf gives the type under which endpoints hear of that event of an operation, if they do.
@@ -47,7 +50,7 @@ type Event struct {
 // IsMED reports whether the event is for the institution alone: a suspect must not hear of the case.
 func (e Event) IsMED() bool {
 	kind := e.Subject.Head().Kind
-	return kind == operation.Infraction || kind == operation.RefundRequest
+	return kind == operation.Infraction || kind == operation.RefundRequest || kind == operation.Recovery
 }
 
 // Format is the shape of an endpoint's payloads.
@@ -90,13 +93,13 @@ func UnreadableEndpoint(id operation.ID, account ledger.AccountID) Endpoint {
 // EndsWithClients reports whether the endpoint gets nothing more once all of its Owner's clients are revoked.
 func (e Endpoint) EndsWithClients() bool { return e.Owner != "" && !e.ByInstitution }
 
-// Wants reports whether the endpoint may hear of the event, and has asked to.
+// Wants reports whether the endpoint may hear of the event, and has asked to. A block's events must be asked for by name.
 func (e Endpoint) Wants(event Event) bool {
 	if e.Account != "" && e.Account != event.Account || e.Owner != "" && event.IsMED() {
 		return false
 	}
 	family, _, _ := strings.Cut(string(event.Type), ".")
-	return len(e.Events) == 0 || slices.Contains(e.Events, event.Type) || slices.Contains(e.Events, EventType(family+".*"))
+	return len(e.Events) == 0 && family != string(operation.Block) || slices.Contains(e.Events, event.Type) || slices.Contains(e.Events, EventType(family+".*"))
 }
 
 // Target is the URL to post to. The regulator's callback goes to /pix below the registered path.

@@ -83,15 +83,6 @@ func readContest(body *rest.Object, detailsField string) application.Contest {
 	}
 }
 
-// refuseUnless turns down fields that contradict the value of another, rather than ignore them.
-func refuseUnless[T ~string](applies bool, body *rest.Object, because string, value T, fields ...string) {
-	for _, field := range fields {
-		if body.Has(field) && !applies {
-			body.Refuse(field, fault.Invalid("does not apply when %s is %s", because, value))
-		}
-	}
-}
-
 type pagination struct {
 	Page  int `json:"current_page"`
 	Size  int `json:"rows_per_page"`

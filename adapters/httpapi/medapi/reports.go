@@ -32,14 +32,14 @@ func (a api) answerReport(r *rest.Request) (rest.Response, error) {
 	body := r.Body()
 	order.ControlKey = readControlKey(body)
 	order.Status = rest.Need(body, "infraction_report_status", rest.OneOf(med.Cancelled, med.Closed))
-	refuseUnless(order.Status == med.Closed, body, "infraction_report_status", order.Status, "analysis_result", "fraud_type", "analysis_details")
+	rest.RefuseUnless(order.Status == med.Closed, body, "infraction_report_status", order.Status, "analysis_result", "fraud_type", "analysis_details")
 	if order.Status == med.Closed {
 		order.Analysis = med.Analysis{
 			Finding:   rest.Need(body, "analysis_result", rest.OneOf(med.Findings...)),
 			FraudType: rest.Get(body, "fraud_type", rest.OneOf(med.FraudTypes...)),
 			Details:   rest.Get(body, "analysis_details", rest.Text(maxDetails)),
 		}
-		refuseUnless(order.Analysis.Finding == med.Agreed, body, "analysis_result", order.Analysis.Finding, "fraud_type")
+		rest.RefuseUnless(order.Analysis.Finding == med.Agreed, body, "analysis_result", order.Analysis.Finding, "fraud_type")
 	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err

@@ -31,7 +31,7 @@ func (a api) answerRequest(r *rest.Request) (rest.Response, error) {
 	body := r.Body()
 	order.ControlKey = readControlKey(body)
 	order.Status = rest.Need(body, "refund_request_status", rest.OneOf(med.Cancelled, med.Closed))
-	refuseUnless(order.Status == med.Closed, body, "refund_request_status", order.Status,
+	rest.RefuseUnless(order.Status == med.Closed, body, "refund_request_status", order.Status,
 		"analysis_result", "analysis_details", "reject_reason", "refund_transfer_key", "refunded_amount")
 	if order.Status == med.Closed {
 		order.Result = rest.Need(body, "analysis_result", rest.OneOf(med.Results...))
@@ -43,9 +43,9 @@ func (a api) answerRequest(r *rest.Request) (rest.Response, error) {
 			parse = pix.ParseAmount // A rejection may say that it refunded 0.00.
 		}
 		order.Amount = rest.Get(body.Numbers(), "refunded_amount", parse)
-		refuseUnless(rejected, body, "analysis_result", order.Result, "reject_reason")
-		refuseUnless(!rejected, body, "analysis_result", order.Result, "refund_transfer_key")
-		refuseUnless(!rejected || order.Amount == 0, body, "analysis_result", order.Result, "refunded_amount")
+		rest.RefuseUnless(rejected, body, "analysis_result", order.Result, "reject_reason")
+		rest.RefuseUnless(!rejected, body, "analysis_result", order.Result, "refund_transfer_key")
+		rest.RefuseUnless(!rejected || order.Amount == 0, body, "analysis_result", order.Result, "refunded_amount")
 	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err

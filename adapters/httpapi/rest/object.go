@@ -107,6 +107,15 @@ func (o *Object) Bool(name string) bool {
 // Has reports whether the field is there and not null.
 func (o *Object) Has(name string) bool { return o.field(name, `"0tf{[`, nil) != nil }
 
+// RefuseUnless turns down fields that contradict the value of another, rather than ignore them.
+func RefuseUnless[T ~string](applies bool, body *Object, because string, value T, fields ...string) {
+	for _, field := range fields {
+		if body.Has(field) && !applies {
+			body.Refuse(field, fault.Invalid("does not apply when %s is %s", because, value))
+		}
+	}
+}
+
 // Object gives a nested object, which is empty when absent.
 func (o *Object) Object(name string) *Object {
 	return o.r.object(o.path+name+".", o.field(name, "{", errNotObject))

@@ -133,7 +133,12 @@ var portuguese = map[string]string{
 
 	"this later hop may have been paid by hand, or names no account, so Devolve does not pay it": "esta camada posterior pode ter sido paga manualmente, ou não indica uma conta, e por isso o Devolve não a paga",
 
-	"paying a later hop needs %s": "o pagamento de uma camada posterior exige %s",
+	"paying a later hop needs %s":                          "o pagamento de uma camada posterior exige %s",
+	"the transfer's funds recovery is already %s":          "a recuperação de valores desta transferência já está com status %s",
+	"a refund for an operational flaw cannot be contested": "uma devolução por falha operacional não pode ser contestada",
+
+	"a payment from a later hop to its victim cannot be contested":            "o pagamento de uma camada posterior à vítima não pode ser contestado",
+	"a later hop's case cannot be cancelled alone: cancel its funds recovery": "o caso de uma camada posterior não pode ser cancelado sozinho: cancele a recuperação de valores",
 
 	"a fraud request needs an infraction report on this transfer that was closed as agreed": "a solicitação por fraude exige um relato de infração desta transferência fechado como aceito",
 }

@@ -11,6 +11,7 @@ import (
 	"devolve/application"
 	"devolve/domain/access"
 	"devolve/domain/fault"
+	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/ports"
 )
@@ -26,6 +27,7 @@ type api struct {
 func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 	const (
 		get, post, put, del = http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete
+		patch               = http.MethodPatch
 		read, write         = access.PixRead, access.PixWrite
 		institution, one    = rest.InstitutionOnly, rest.OneAccount
 	)
@@ -56,6 +58,29 @@ func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 		{Method: post, Path: "/v1/dict/entries", Scope: write, Rules: institution | one, Handle: a.registerKey},
 		{Method: get, Path: "/v1/dict/entries", Scope: read, Rules: institution, Handle: a.listKeys},
 		{Method: del, Path: "/v1/dict/entries/+", Scope: write, Rules: institution, Handle: a.deleteKey},
+
+		{Method: post, Path: "/v1/dict/funds-recoveries", Scope: write, Rules: institution, Handle: a.openRecovery},
+		{Method: get, Path: "/v1/dict/funds-recoveries", Scope: read, Rules: institution, Handle: a.listRecoveries},
+		{Method: get, Path: "/v1/dict/funds-recoveries/:id", Scope: read, Rules: institution, Handle: a.getRecovery},
+		{Method: patch, Path: "/v1/dict/funds-recoveries/:id", Scope: write, Rules: institution, Handle: a.editRecovery},
+		{Method: post, Path: "/v1/dict/funds-recoveries/:id/cancel", Scope: write, Rules: institution, Handle: a.moveRecovery(med.UndoRecovery)},
+		{Method: post, Path: "/v1/dict/funds-recoveries/:id/refund", Scope: write, Rules: institution, Handle: a.moveRecovery(med.StartRefundStep)},
+		{Method: get, Path: "/v1/dict/funds-recoveries/:id/tracking-graph", Scope: read, Rules: institution, Handle: a.getGraph},
+		{Method: get, Path: "/v1/dict/funds-recoveries/:id/infraction-reports", Scope: read, Rules: institution, Handle: a.listReportsOfRecovery},
+		{Method: get, Path: "/v1/dict/funds-recoveries/:id/refunds", Scope: read, Rules: institution, Handle: a.listRequestsOfRecovery},
+
+		{Method: get, Path: "/v1/dict/infraction-reports", Scope: read, Rules: institution, Handle: a.listInfractions},
+		{Method: get, Path: "/v1/dict/infraction-reports/:id", Scope: read, Rules: institution, Handle: a.getInfraction},
+		{Method: post, Path: "/v1/dict/infraction-reports/:id/acknowledge", Scope: write, Rules: institution, Handle: a.acknowledgeInfraction},
+		{Method: post, Path: "/v1/dict/infraction-reports/:id/close", Scope: write, Rules: institution, Handle: a.closeInfraction},
+		{Method: get, Path: "/v1/dict/refund-requests", Scope: read, Rules: institution, Handle: a.listRequests},
+		{Method: get, Path: "/v1/dict/refund-requests/:id", Scope: read, Rules: institution, Handle: a.getRequest},
+		{Method: post, Path: "/v1/dict/refund-requests/:id/close", Scope: write, Rules: institution, Handle: a.closeRequest},
+
+		{Method: post, Path: "/v1/dict/fraud-markers", Scope: write, Rules: institution, Handle: a.markFraud},
+		{Method: get, Path: "/v1/dict/fraud-markers", Scope: read, Rules: institution, Handle: a.listMarkers},
+		{Method: get, Path: "/v1/dict/fraud-markers/:id", Scope: read, Rules: institution, Handle: a.getMarker},
+		{Method: post, Path: "/v1/dict/fraud-markers/:id/cancel", Scope: write, Rules: institution, Handle: a.cancelMarker},
 
 		{Method: post, Path: "/v1/collections", Scope: write, Handle: a.openCollection},
 		{Method: get, Path: "/v1/collections/:id", Scope: read, Handle: a.getCollection},

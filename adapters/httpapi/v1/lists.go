@@ -32,16 +32,22 @@ func readOffset(r *rest.Request) int {
 	return rest.Get(r.Query(), "offset", rest.Between(0, rest.MaxOffset))
 }
 
-// readList reads the filters that all lists share. The newest come first unless asked otherwise.
+func readPageNumber(r *rest.Request, limit int) int {
+	return cmp.Or(rest.Get(r.Query(), "page", rest.Between(1, rest.MaxOffset/limit)), 1)
+}
+
+// readPeriod reads what all lists share, but for their status and direction.
+func readPeriod(r *rest.Request, kinds ...operation.Kind) ports.Query {
+	return ports.Query{Kinds: kinds, Limit: readLimit(r), Updated: ports.Period{
+		From: rest.Get(r.Query(), "modified_after", rest.DayOrInstant),
+		To:   rest.Get(r.Query(), "modified_before", rest.DayOrInstant),
+	}}
+}
+
+// readList has the newest come first, unless asked otherwise.
 func readList(r *rest.Request, statuses []operation.Status, kinds ...operation.Kind) ports.Query {
-	query := ports.Query{
-		Kinds: kinds, Limit: readLimit(r),
-		Descending: rest.Get(r.Query(), "sort_order", rest.OneOf("asc", "desc")) != "asc",
-		Updated: ports.Period{
-			From: rest.Get(r.Query(), "modified_after", rest.DayOrInstant),
-			To:   rest.Get(r.Query(), "modified_before", rest.DayOrInstant),
-		},
-	}
+	query := readPeriod(r, kinds...)
+	query.Descending = rest.Get(r.Query(), "sort_order", rest.OneOf("asc", "desc")) != "asc"
 	if status := rest.Get(r.Query(), "status", rest.OneOf(statuses...)); status != "" {
 		query.Statuses = []operation.Status{status}
 	}
@@ -49,7 +55,7 @@ func readList(r *rest.Request, statuses []operation.Status, kinds ...operation.K
 }
 
 func servePage[View any](a api, r *rest.Request, query ports.Query, view func(operation.Operation) View) (rest.Response, error) {
-	number := cmp.Or(rest.Get(r.Query(), "page", rest.Between(1, rest.MaxOffset/query.Limit)), 1)
+	number := readPageNumber(r, query.Limit)
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
 	}

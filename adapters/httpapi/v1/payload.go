@@ -7,7 +7,9 @@ import (
 
 	"devolve/domain/cashin"
 	"devolve/domain/ledger"
+	"devolve/domain/med"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 	"devolve/domain/webhook"
 	"devolve/ports"
 )
@@ -20,6 +22,14 @@ type payload struct {
 	AccountID  ledger.AccountID  `json:"accountId"`
 	OccurredAt time.Time         `json:"occurredAt"`
 	Data       any               `json:"data"`
+}
+
+// blockView is for the customer, and so says nothing of the case or the victim.
+type blockView struct {
+	ID         operation.ID   `json:"id"`
+	Transfer   operation.ID   `json:"transferId"`
+	EndToEndID pix.EndToEndID `json:"endToEndId"`
+	Blocked    pix.Amount     `json:"blockedAmount"`
 }
 
 // Payload writes the standard webhook, whose data is the resource as GET shows it. viewCase shows a MED case.
@@ -40,7 +50,12 @@ func Payload(viewCase func(operation.Operation) any) ports.Payload {
 			p.FlowType, p.EntityType, p.Data = "DICT", "INFRACTION_REPORT", viewCase(op)
 		case operation.RefundRequest:
 			p.FlowType, p.EntityType, p.Data = "DICT", "REFUND", viewCase(op)
-		case operation.FraudMarker, operation.Recovery, operation.Initiation, operation.Collection, operation.Report, operation.Block, operation.Delivery, operation.StrayEvent, operation.Reconciliation:
+		case operation.Recovery:
+			p.FlowType, p.EntityType, p.Data = "DICT", "FUNDS_RECOVERY", viewRecoveryOperation(op)
+		case operation.Block:
+			s := op.(*med.Block).State()
+			p.FlowType, p.EntityType, p.Data = "DICT", "BLOCK", blockView{s.ID, s.CashIn, s.EndToEnd, s.Held()}
+		case operation.FraudMarker, operation.Initiation, operation.Collection, operation.Report, operation.Delivery, operation.StrayEvent, operation.Reconciliation:
 			return nil, fmt.Errorf("a %s has no webhook", op.Head().Kind)
 		}
 		return json.Marshal(p)

@@ -70,7 +70,7 @@ func (s *Service) Identify(ctx context.Context, text string, limit int) ([]opera
 	}
 	found, err = s.Search(ctx, ports.Query{
 		Account: ledger.AccountID(id), Listed: true, Descending: true, Limit: limit,
-		Kinds: []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Infraction, operation.RefundRequest},
+		Kinds: []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Infraction, operation.RefundRequest, operation.Recovery, operation.FraudMarker},
 	})
 	if err != nil || len(found) > 0 {
 		return found, err

@@ -3,6 +3,7 @@ package cashins
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"devolve/application/internal/engine"
@@ -12,7 +13,6 @@ import (
 	"devolve/domain/cashout"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
-	"devolve/domain/med"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -89,11 +89,8 @@ func (s *Service) findRecipient(ctx context.Context, payment pix.Payment, stoppa
 		return recipient, refuse.IfNotFound(err, fault.New(fault.RecipientInvalid, "the CRM does not have exactly one such account"))
 	}
 	recipient.Account, recipient.Alias = account.ID, account.Alias
-	if err = account.CheckReceive(); err == nil && stoppable {
-		var markers med.Markers
-		if markers, err = restraints.Markers(s.engine.Read(ctx), account.Holder); err == nil {
-			err = markers.CheckReceive(payment)
-		}
+	if err = account.CheckReceive(); err == nil && stoppable && !payment.GivesBack() {
+		err = s.checkMarkers(ctx, account.ID, payment.Payee.Document)
 	}
 	if err != nil || payment.Key == "" || payment.IsReturn() {
 		return recipient, err
@@ -103,4 +100,16 @@ func (s *Service) findRecipient(ctx context.Context, payment pix.Payment, stoppa
 		err = ports.ErrNotFound
 	}
 	return recipient, refuse.IfNotFound(err, fault.New(fault.KeyNotOwned, "the key is not that account's"))
+}
+
+// checkMarkers asks the CRM whose account it is only if the Pix, whose tax id the account was found by, has none.
+func (s *Service) checkMarkers(ctx context.Context, account ledger.AccountID, holder pix.TaxID) error {
+	if holder == "" {
+		party, err := s.Directory.Holder(ctx, account)
+		if holder = party.Document; err != nil && !errors.Is(err, ports.ErrNotFound) {
+			return err
+		}
+	}
+	markers, err := restraints.Markers(s.engine.Read(ctx), holder)
+	return cmp.Or(err, markers.CheckReceive())
 }

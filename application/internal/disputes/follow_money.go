@@ -42,17 +42,19 @@ func afterPayout(u *engine.UnitOfWork, op restraints.Repayer, event operation.Ev
 }
 
 func tellOfPayout(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, p payout.Sourced, event operation.Event) error {
-	switch event {
-	case payout.Completed:
-		if request.State().Acceptance != nil {
-			// What was paid since the answer has moved too. A payout that cannot be counted yet is left to the next request.
-			_ = d.State().CountPaid(request)
-			if err := d.LinkCounted(request.State(), u.Now); err != nil {
-				return err
-			}
+	if event != payout.Completed && event != payout.Failed && event != payout.Discarded {
+		return nil
+	}
+	if request.State().Acceptance != nil {
+		// What was paid since the answer has moved too. A payout that cannot be counted yet is left to the next request.
+		_ = d.State().CountPaid(request)
+		if err := d.LinkCounted(request.State(), u.Now); err != nil {
+			return err
 		}
+	}
+	if event == payout.Completed {
 		request.RefundSettled(p.ID, u.Now)
-	case payout.Failed, payout.Discarded:
+	} else {
 		request.RefundFailed(p.ID, fault.Code(p.Cause), u.Now)
 	}
 	return nil

@@ -36,7 +36,10 @@ func (s *Service) AnswerInfraction(ctx context.Context, answer InfractionAnswer)
 			_, err := cancelRecovery(u, report.State().Recovery, false)
 			return report, err
 		}
-		return report, report.Close(answer.Analysis, u.Now)
+		if err := report.Close(answer.Analysis, u.Now); err != nil {
+			return nil, err
+		}
+		return report, markIfAgreed(u, report) // Before the reactions would, so that the answer names the marker.
 	})
 }
 

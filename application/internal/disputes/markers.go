@@ -41,15 +41,23 @@ func markWithReport(u *engine.UnitOfWork, report *med.Infraction, event operatio
 	switch state := report.State(); {
 	case event == operation.Event(med.Cancelled):
 		return engine.IfLinked(u, state.Marker, func(m *med.Marker) { m.FallWithReport(u.Now) })
-	case event == operation.Event(med.Closed) && state.Status == med.Closed && state.Contested() && state.Analysis.Finding == med.Agreed:
-		return engine.IfLinked(u, state.CashIn, func(c *cashin.CashIn) {
-			received := c.State()
-			marker := report.Mark(u.NewID(), received.Payment, u.Now)
-			marker.Identify(received.Recipient.Account, received.PayeeDocument())
-			u.Add(marker)
-		})
+	case event == operation.Event(med.Closed):
+		return markIfAgreed(u, report)
 	}
 	return nil
+}
+
+func markIfAgreed(u *engine.UnitOfWork, report *med.Infraction) error {
+	state := report.State()
+	if state.Status != med.Closed || !state.Contested() || state.Analysis.Finding != med.Agreed || state.Marker != "" {
+		return nil
+	}
+	return engine.IfLinked(u, state.CashIn, func(c *cashin.CashIn) {
+		received := c.State()
+		marker := report.Mark(u.NewID(), received.Payment, u.Now)
+		marker.Identify(received.Recipient.Account, received.PayeeDocument())
+		u.Add(marker)
+	})
 }
 
 func (s *Service) identifyMarked(ctx context.Context, marker *med.Marker) (engine.Result[*med.Marker], error) {

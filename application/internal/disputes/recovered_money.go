@@ -7,6 +7,7 @@ import (
 
 	"devolve/application/internal/engine"
 	"devolve/domain/cashin"
+	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
@@ -21,7 +22,7 @@ func linkCredit(u *engine.UnitOfWork, credit cashin.State) error {
 	roots := []operation.ID{credit.Recipient.Cashout}
 	switch {
 	case credit.Payment.Purpose == pix.LaterHopPayment:
-		recoveries, err = engine.LoadMatching[*med.Recovery](u, ports.Query{Kinds: []operation.Kind{operation.Recovery}, Account: credit.Recipient.Account, Listed: true})
+		recoveries, err = recoveriesOf(u, credit.Recipient.Account)
 		roots = nil
 		for _, recovery := range recoveries {
 			roots = append(roots, recovery.State().Transfer)
@@ -41,10 +42,19 @@ func linkCredit(u *engine.UnitOfWork, credit cashin.State) error {
 	if slices.ContainsFunc(requests, func(r *med.Request) bool { return r.Receive(credit.ID, credit.Payment, u.Now) }) {
 		return err
 	}
-	if recoveries = slices.DeleteFunc(recoveries, func(r *med.Recovery) bool { return !r.State().Expects(u.Now) }); len(recoveries) == 1 {
-		recoveries[0].Receive(credit, credit.Payment.Amount, u.Now)
+	recoveries = slices.DeleteFunc(recoveries, func(r *med.Recovery) bool { return !r.State().Expects(credit.SettledAt) })
+	for _, recovery := range recoveries {
+		if len(recoveries) == 1 {
+			recovery.Receive(credit, credit.Payment.Amount, u.Now)
+		} else {
+			recovery.Doubt(credit.Payment.ID, u.Now)
+		}
 	}
 	return err
+}
+
+func recoveriesOf(u *engine.UnitOfWork, victim ledger.AccountID) ([]*med.Recovery, error) {
+	return engine.LoadMatching[*med.Recovery](u, ports.Query{Kinds: []operation.Kind{operation.Recovery}, Account: victim, Listed: true})
 }
 
 // linkNamedCredit is for an answer that arrives after the payment that it names.
@@ -81,15 +91,20 @@ func noteRecovered(u *engine.UnitOfWork, request *med.Request, event operation.E
 		return nil
 	}
 	recovery, err := engine.Load[*med.Recovery](u, state.Recovery)
-	for i := 0; i < len(state.Repayments) && err == nil; i++ {
-		var credit *cashin.CashIn
-		paid := state.Repayments[i]
-		if credit, err = engine.LoadByExternalID[*cashin.CashIn](u, paid.ReturnID); err == nil {
-			recovery.Receive(credit.State(), min(paid.Amount, state.Amount), u.Now)
-		}
+	if err != nil {
+		return err
 	}
-	if errors.Is(err, ports.ErrNotFound) && state.Role == med.Incoming { // Our own customer, as a later hop, was asked to pay another account.
-		return nil
+	all, err := recoveriesOf(u, recovery.State().Account)
+	for _, paid := range state.Repayments {
+		for _, other := range all {
+			other.Clear(paid.ReturnID)
+		}
+		// There is none where our own customer, as a later hop, was asked to pay an account elsewhere.
+		if credit, loadErr := engine.LoadByExternalID[*cashin.CashIn](u, paid.ReturnID); loadErr == nil {
+			recovery.Receive(credit.State(), min(paid.Amount, state.Amount), u.Now)
+		} else if !errors.Is(loadErr, ports.ErrNotFound) {
+			return loadErr
+		}
 	}
 	return err
 }

@@ -40,7 +40,7 @@ func (s *Service) concludeRecovery(ctx context.Context, recovery *med.Recovery) 
 				c.Hear(med.Notice{Ended: true}, u.Now)
 			}
 		}
-		recovery.Concluded()
+		recovery.Concluded(u.Now)
 		return err
 	}, err
 }
