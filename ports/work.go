@@ -86,6 +86,10 @@ type Backlog struct {
 	// ReportP99 is the time from payment to receipt over the last day's latest 10,000 reports, counting those that still wait.
 	ReportP99 time.Duration
 	Reports   int
+	// PaymentP99 is the time from the opening of a fraud request against us to its close, over the last 30 days' latest 10,000, counting those still open.
+	PaymentP99 time.Duration
+	// AutomaticMarkers counts the standing fraud markers whose report nobody analysed.
+	AutomaticMarkers int
 }
 
 // Pile is a number of operations, and the time of the first.

@@ -28,6 +28,12 @@ var actions = map[string]action{
 	"release": {release, "BTG was asked, with leave to release the hold. The timeline has what came of it."},
 	"resolve": {resolve, "The flag is resolved."},
 	"answer":  {answerCase, "The case is answered."},
+	"recover": {moveRecovery(med.StartRefundStep), "The refund step has started."},
+	"undo":    {moveRecovery(med.UndoRecovery), "The recovery is cancelled. What it brought is being sent back."},
+	"lift": {func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
+		_, err := app.CancelMarker(ctx, id)
+		return err
+	}, "The fraud marker is lifted."},
 	"retry": {func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
 		return app.RetryNow(ctx, id)
 	}, "The next step is being tried. Reload to see how it went."},
@@ -97,6 +103,16 @@ func resolve(ctx context.Context, app *application.App, id operation.ID, form ur
 		Reason: operation.Reason(form.Get("reason")), Decision: operation.Decision(form.Get("decision")),
 		Note: form.Get("note"), Transaction: ledger.TransactionID(transaction),
 	})
+}
+
+func moveRecovery(move med.RecoveryMove) func(context.Context, *application.App, operation.ID, url.Values) error {
+	return func(ctx context.Context, app *application.App, id operation.ID, form url.Values) error {
+		if move == med.UndoRecovery && form.Get("confirm") != "yes" {
+			return fault.New(fault.MissingField, "tick the confirmation to cancel the recovery")
+		}
+		_, err := app.ChangeRecovery(ctx, access.Institution, application.RecoveryChange{Recovery: id, Move: move}, application.Idempotency{})
+		return err
+	}
 }
 
 func answerCase(ctx context.Context, app *application.App, id operation.ID, form url.Values) error {

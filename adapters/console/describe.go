@@ -9,7 +9,6 @@ import (
 	"devolve/application"
 	"devolve/domain/cashin"
 	"devolve/domain/ledger"
-	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
 	"devolve/domain/pix"
@@ -24,7 +23,20 @@ type description struct {
 	// Whereabouts answers "where is this money?".
 	Whereabouts string
 	Facts, BTG  facts
+	Links       []link
 	Payload     string
+}
+
+// link is an operation that the dossier's Related may lack, because it is about another Pix.
+type link struct {
+	Name string
+	ID   operation.ID
+}
+
+func (d *description) link(name string, id operation.ID) {
+	if id != "" {
+		d.Links = append(d.Links, link{name, id})
+	}
 }
 
 type fact struct{ Name, Value string }
@@ -43,6 +55,11 @@ func (f *facts) add(name string, value any) {
 
 func describe(op operation.Operation) (d description) {
 	d.Facts.add("Account", op.Summary().Account)
+	if repayer, ok := op.(interface{ Sourced() payout.Sourced }); ok {
+		d.link("Pays out of", repayer.Sourced().CashIn)
+		d.link("Answers request", repayer.Sourced().Answers)
+		d.link("Undoes recovery", repayer.Sourced().Undoes)
+	}
 	switch op := op.(type) {
 	case application.Payer:
 		d.payout(op.Outgoing().Progress())
@@ -55,28 +72,6 @@ func describe(op operation.Operation) (d description) {
 		d.BTG.add("Pactual id", s.ProviderID)
 		d.BTG.add("Taken", when(s.SubmittedAt))
 		d.BTG.add("Accepted", when(s.ConfirmedAt))
-	case *med.Infraction:
-		s := op.State()
-		d.medCase(s.Case)
-		d.Whereabouts = money(s.Blocked) + " of the disputed " + money(s.Amount) + " is blocked for this report."
-		if !s.Contested() {
-			d.Whereabouts = "The money is at the other participant."
-		}
-		d.Facts.add("Situation", label(s.Situation))
-		d.Facts.add("Analysis", joined(label(s.Analysis.Finding), label(s.Analysis.FraudType), s.Analysis.Details))
-	case *med.Request:
-		s := op.State()
-		d.medCase(s.Case)
-		d.Whereabouts = money(s.Outcome.Refunded) + " of the requested " + money(s.Amount) + " has gone back."
-		d.Facts.add("Type", label(s.Type))
-		d.Facts.add("Result", joined(label(s.Outcome.Result), label(s.Outcome.RejectReason), s.Outcome.Details))
-	case *med.Block:
-		s := op.State()
-		d.Whereabouts = money(s.Held()) + " of this Pix is in " + string(s.Pool) + "."
-		d.Facts.add("Blocked in all", money(s.Blocked))
-		d.Facts.add("Reserved for refunds", money(s.Held()-s.Free()))
-		d.Facts.add("Refunded", money(s.Refunded))
-		d.Facts.add("Given back", money(s.Released))
 	case *webhook.Delivery:
 		s := op.State()
 		d.Facts.add("Event", joined(string(s.Type), string(s.Event)))
@@ -87,6 +82,8 @@ func describe(op operation.Operation) (d description) {
 	case *reconcile.Run:
 		d.Facts.add("Day", reconcile.RunName(op.State().From))
 		d.Facts.add("So far", op.State().Tally)
+	default:
+		d.med(op)
 	}
 	d.Facts.add("Created", when(op.Head().CreatedAt))
 	return d
@@ -96,17 +93,19 @@ func joined(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
 }
 
+func describeParty(p pix.Party) string {
+	return joined(p.Name, string(p.ISPB), strings.Trim(p.Branch+" / "+p.Number, " /"))
+}
+
 func (d *description) payment(p pix.Payment) {
-	party := func(p pix.Party) string {
-		return joined(p.Name, string(p.ISPB), strings.Trim(p.Branch+" / "+p.Number, " /"))
-	}
 	d.Facts.add("End-to-end id", p.Root())
 	if p.IsReturn() {
 		d.Facts.add("Return id", p.ID)
 	}
 	d.Facts.add("Reason", p.Reason)
-	d.Facts.add("Payer", party(p.Payer))
-	d.Facts.add("Payee", party(p.Payee))
+	d.Facts.add("Purpose", p.Purpose)
+	d.Facts.add("Payer", describeParty(p.Payer))
+	d.Facts.add("Payee", describeParty(p.Payee))
 	d.Facts.add("Txid", p.TxID)
 	d.Facts.add("Description", p.Description)
 }
@@ -164,13 +163,4 @@ func (d *description) cashIn(s cashin.State) {
 	case operation.Pending, cashin.Approved, cashin.Denied, cashin.Abandoned:
 		d.Whereabouts = "It has not settled, so it is still with the payer."
 	}
-}
-
-func (d *description) medCase(c med.Case) {
-	d.Facts.add("Direction", label(c.Role))
-	d.Facts.add("End-to-end id", c.EndToEnd)
-	d.Facts.add("Details", c.Details)
-	d.Facts.add("Due", when(c.DueAt))
-	d.BTG.add("Case id", c.ProviderID)
-	d.BTG.add("Yet to be told", strings.Join(words(c.Untold), ", "))
 }

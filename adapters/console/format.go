@@ -86,9 +86,9 @@ func tone(status operation.Status) string {
 	switch strings.ToUpper(string(status)) {
 	case "COMPLETED", "CONFIRMED", "DELIVERED", "CLOSED", "EMPTY":
 		return "good"
-	case "FAILED", "ERROR", "DENIED", "REFUSED":
+	case "FAILED", "ERROR", "DENIED", "REFUSED", "REGISTERED":
 		return "bad"
-	case "PENDING", "PROCESSING", "OPEN", "ACKNOWLEDGED", "HOLDING", "APPROVED", "ACTIVE":
+	case "PENDING", "PROCESSING", "OPEN", "ACKNOWLEDGED", "HOLDING", "APPROVED", "ACTIVE", "CREATED", "TRACKED", "AWAITING_ANALYSIS", "ANALYSED", "REFUNDING":
 		return "busy"
 	}
 	return "quiet"

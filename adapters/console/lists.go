@@ -66,6 +66,8 @@ func (c *console) operations(r *http.Request) (page, error) {
 		{"Failed", failed},
 		{"Reports", latest(operation.Report)},
 		{"MED", latest(operation.Infraction, operation.RefundRequest)},
+		{"Recoveries", latest(operation.Recovery)},
+		{"Fraud markers", latest(operation.FraudMarker)},
 		{"Waiting webhooks", ports.Query{Kinds: []operation.Kind{operation.Delivery}, Active: true}},
 		{"Reconciliations", ports.Query{Kinds: []operation.Kind{operation.Reconciliation}, Descending: true}},
 	}
@@ -89,7 +91,7 @@ func (c *console) attention(r *http.Request) (page, error) {
 func (c *console) search(r *http.Request) (page, error) {
 	text := strings.TrimSpace(r.FormValue("q"))
 	l := list{
-		Lead:  "Search takes the id of an operation, a Pix, a return, a webhook, a MED case, an account or a Midaz transaction, or a client's own refund id.",
+		Lead:  "Search takes the id of an operation, a Pix, a return, a webhook, a MED case, an account or a Midaz transaction, a client's own refund id, or a marked tax id.",
 		Empty: "Nothing goes by that id.",
 	}
 	var err error

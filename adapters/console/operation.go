@@ -2,9 +2,11 @@ package console
 
 import (
 	"net/http"
+	"slices"
 	"time"
 
 	"devolve/application"
+	"devolve/domain/access"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -20,6 +22,8 @@ type operationPage struct {
 	Finding *application.Finding
 
 	CanCompare, CanRetry, CanUnblock, CanRefile, CanResend, CanCancel bool
+	CanRecover, CanUndo, CanLift                                      bool
+	Trail                                                             *trail
 	// Answer has the choices of a MED case that waits for us.
 	Answer *choices
 }
@@ -48,6 +52,13 @@ func (c *console) operation(r *http.Request) (page, error) {
 	op, now := dossier.Operation, c.App.Now()
 	p := operationPage{Dossier: dossier, description: describe(op), Due: operation.Due(op, now), Movements: movementsOf(op)}
 	p.offerActions(now)
+	if recovery, ok := op.(*med.Recovery); ok {
+		hops, err := c.App.Hops(r.Context(), access.Institution, id)
+		if err != nil {
+			return page{}, err
+		}
+		p.Trail = new(trailOf(recovery.State(), hops))
+	}
 	if p.CanCompare && r.FormValue("compare") != "" {
 		p.Finding = new(c.App.Compare(r.Context(), op))
 	}
@@ -56,7 +67,7 @@ func (c *console) operation(r *http.Request) (page, error) {
 
 func sectionOf(op operation.Operation) string {
 	switch op.(type) {
-	case *med.Infraction, *med.Request, *med.Block:
+	case *med.Infraction, *med.Request, *med.Block, *med.Recovery, *med.Marker:
 		return "cases"
 	}
 	return "operations"
@@ -66,23 +77,34 @@ func (p *operationPage) offerActions(now time.Time) {
 	op := p.Operation
 	plan, head := op.Next(now), op.Head()
 	_, p.CanCompare = op.(operation.Poster)
-	p.CanRetry = plan.Step != "" && !plan.Deadline || head.Flagged(operation.RevertRefused) || head.Flagged(operation.CannotCredit)
+	p.CanRetry = plan.Step != "" && !plan.Deadline || slices.ContainsFunc([]operation.Reason{operation.RevertRefused, operation.CannotCredit, operation.SendBackShort}, head.Flagged)
 	p.CanResend = head.Kind == operation.Delivery
 	switch op := op.(type) {
 	case application.Payer:
 		p.CanUnblock = op.Outgoing().CheckUnblock(now) == nil
 	case *report.Report:
 		p.CanCompare, p.CanRefile = true, op.State().Status == report.Refused
+	default:
+		p.offerMED()
+	}
+}
+
+func (p *operationPage) offerMED() {
+	cancellable := func(c med.Case) bool { return !c.Finished() && c.Role != med.Incoming && !c.IsLater() }
+	switch op := p.Operation.(type) {
 	case *med.Infraction:
-		s := op.State()
-		if p.CanCancel = !s.Finished() && s.Role != med.Incoming; !s.Finished() && s.Contested() {
+		if p.CanCancel = cancellable(op.Common()); op.CheckAcknowledge() == nil {
 			p.Answer = &choices{Results: words(med.Findings), DetailLabel: "Fraud type, if agreed", Details: words(med.FraudTypes)}
 		}
 	case *med.Request:
-		s := op.State()
-		if p.CanCancel = !s.Finished() && s.Role != med.Incoming; op.CheckAnswer() == nil {
+		if p.CanCancel = cancellable(op.Common()); op.CheckAnswer() == nil {
 			p.Answer = &choices{Results: words(med.Results), DetailLabel: "Reason, if rejected", Details: words(med.RejectReasons), TakesAmount: true}
 		}
+	case *med.Recovery:
+		s := op.State()
+		p.CanRecover, p.CanUndo = s.Status == med.Analysed && s.Finding != med.Disagreed, !s.SendsBack && (s.Status != med.Cancelled || len(s.Recovered) > 0)
+	case *med.Marker:
+		p.CanLift = op.State().Status == med.Registered
 	}
 }
 

@@ -17,12 +17,15 @@ var (
 	reportLag      = prometheus.NewDesc("devolve_trck002_lag_p99_seconds", "99th percentile of the time from payment to receipt, over a day.", nil, nil)
 	openCases      = prometheus.NewDesc("devolve_med_open_cases", "MED cases that wait for our answer.", []string{"kind"}, nil)
 	nextDeadline   = prometheus.NewDesc("devolve_med_next_deadline_seconds", "Time to the earliest deadline; negative once it has passed.", []string{"kind"}, nil)
+	paymentLag     = prometheus.NewDesc("devolve_med_payment_p99_seconds", "99th percentile of the time to close a fraud request against us, over 30 days.", nil, nil)
+	unanalysed     = prometheus.NewDesc("devolve_med_automatic_markers", "Standing fraud markers whose report nobody analysed.", nil, nil)
+	openRecoveries = prometheus.NewDesc("devolve_med_open_recoveries", "Our funds recoveries against other banks that have a next step.", nil, nil)
 )
 
 type backlogCollector struct{ source Source }
 
 func (backlogCollector) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{attention, unfinished, oldest, webhookBacklog, reportLag, openCases, nextDeadline} {
+	for _, d := range []*prometheus.Desc{attention, unfinished, oldest, webhookBacklog, reportLag, openCases, nextDeadline, paymentLag, unanalysed, openRecoveries} {
 		descriptions <- d
 	}
 }
@@ -57,5 +60,8 @@ func (c backlogCollector) Collect(metrics chan<- prometheus.Metric) {
 		}
 	}
 	gauge(webhookBacklog, float64(backlog.Unfinished[operation.Delivery].Count))
+	gauge(paymentLag, backlog.PaymentP99.Seconds())
+	gauge(unanalysed, float64(backlog.AutomaticMarkers))
+	gauge(openRecoveries, float64(backlog.Unfinished[operation.Recovery].Count))
 	gauge(reportLag, backlog.ReportP99.Seconds())
 }

@@ -58,15 +58,25 @@ func (db *DB) Backlog(ctx context.Context, now time.Time) (ports.Backlog, error)
 		FROM (SELECT created_at, coalesce((state->>'confirmedAt')::timestamptz, $1) AS answered FROM operations
 			WHERE kind = 'report' AND created_at > $1::timestamptz - interval '1 day' AND status <> 'ERROR' AND `+readable+`
 			ORDER BY created_at DESC LIMIT 10000) recent`, now))
+	payments, paymentsErr := only(rows[lag](ctx, db.searches, `
+		SELECT count(*), coalesce(percentile_disc(0.99) WITHIN GROUP (ORDER BY extract(epoch FROM closed - opened)), 0) AS seconds
+		FROM (SELECT coalesce((state->>'openedAt')::timestamptz, created_at) AS opened,
+				CASE status WHEN 'closed' THEN (state->'changes'->-1->>'at')::timestamptz ELSE $1 END AS closed FROM operations
+			WHERE kind = 'refund_request' AND created_at > $1::timestamptz - interval '30 days' AND status <> 'cancelled' AND `+readable+`
+				AND state->>'type' = 'fraud' AND state->>'role' = 'incoming'
+			ORDER BY created_at DESC LIMIT 10000) recent`, now))
+	markers, markersErr := only(rows[int](ctx, db.searches,
+		"SELECT count(*) FROM operations WHERE kind = 'fraud_marker' AND status = 'registered' AND state->>'automatic' = 'true'"))
 
 	backlog := ports.Backlog{
 		Attention: map[operation.Reason]int{}, Unfinished: unfinished, Cases: cases,
 		ReportP99: time.Duration(reports.Seconds * float64(time.Second)), Reports: reports.Count,
+		PaymentP99: time.Duration(payments.Seconds * float64(time.Second)), AutomaticMarkers: markers,
 	}
 	for reason, pile := range attention {
 		backlog.Attention[reason] = pile.Count
 	}
-	return backlog, errors.Join(attentionErr, unfinishedErr, casesErr, reportsErr)
+	return backlog, errors.Join(attentionErr, unfinishedErr, casesErr, reportsErr, paymentsErr, markersErr)
 }
 
 func piles[Name ~string](ctx context.Context, db *DB, query string) (map[Name]ports.Pile, error) {

@@ -34,6 +34,7 @@ func Run(ctx context.Context, out io.Writer, info testbed.Info) error {
 		{"A transfer between our own customers, its refund, and both reports", t.intraPSP},
 		{"A merchant refunds through API Pix", t.apiPix},
 		{"Another bank reports a fraud, and nobody here answers", t.fraudCase},
+		{"A scam's money, split over two later accounts, comes back to the victim", t.fundsRecovery},
 	}
 	for i, story := range stories {
 		t.print("\n%d. %s\n", i+1, story.title)

@@ -107,3 +107,29 @@ func (t *teller) fraudCase() {
 	t.showMessages(endToEndID, "1")
 	balances("0.00", "0.00")
 }
+
+func (t *teller) fundsRecovery() {
+	c := t.openAccount(body{"balance": "900.00"})
+	key := t.arrange(http.MethodPost, "/btg/keys", nil).Text("key")
+	initiation := t.call(c.api, http.StatusCreated, http.MethodPost, "/v1/transfers/cashout/initiate", body{"type": "KEY", "key": key, "amount": "900.00"})
+	cashout := t.call(c.api, http.StatusCreated, http.MethodPost, "/v1/transfers/cashout/process", body{"initiationId": initiation.Text("id")})
+	cashout = t.await(c.api, "/v1/transfers/"+cashout.Text("id"), "status", "COMPLETED")
+	t.say("cashout", "%s paid to a scammer at another bank", cashout.Text("amount"))
+	t.say("ledger", "%s", t.balance("victim", c.Text("alias"), "0.00"))
+
+	id := t.call(t.api, http.StatusCreated, http.MethodPost, "/v1/dict/funds-recoveries", body{
+		"rootTransactionId": cashout.Text("endToEndId"), "situationType": "SCAM", "contactInformation": body{"email": "med@devolve.example", "phone": "+551100000000"},
+	}).Text("id")
+	path := "/v1/dict/funds-recoveries/" + id
+	t.arrange(http.MethodPost, "/med/recoveries/"+id+"/hops", body{"hops": []body{
+		{"amount": "900.00", "result": "agreed", "pays": "0.00"}, {"amount": "500.00", "result": "agreed"}, {"amount": "400.00", "result": "agreed"},
+	}})
+	t.say("recovery", "the other banks agree: %s", t.await(t.api, path, "status", "ANALYSED").Text("status"))
+	t.say("recovery", "we ask for the money: %s", t.call(t.api, http.StatusOK, http.MethodPost, path+"/refund", nil).Text("status"))
+	recovery := t.await(t.api, path, "status", "COMPLETED")
+	for _, request := range t.call(t.api, http.StatusOK, http.MethodGet, path+"/refunds", nil).Get("refunds").Array() {
+		t.say("request", "depth %s, for %s: %s, %s paid", request.Get("transactionDepth"), request.Get("refundAmount"), request.Get("analysisResult"), request.Get("effectiveRefundedAmount"))
+	}
+	t.say("recovery", "%s, with %s recovered", recovery.Text("status"), recovery.Text("recoveredAmount"))
+	t.say("ledger", "%s", t.balance("victim", c.Text("alias"), "900.00"))
+}
