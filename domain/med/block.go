@@ -55,6 +55,8 @@ type BlockState struct {
 	Unrefunded pix.Amount `json:"unrefunded"`
 	// Forwardable is how much of the Pix has not been paid on to victims. It is kept only for later hops.
 	Forwardable pix.Amount `json:"forwardable,omitzero"`
+	// Traced says that a later hop's claim has stood at some time.
+	Traced bool `json:"traced,omitzero"`
 
 	// Blocked, Refunded and Released are all that ever came in, and went out each way.
 	Blocked  pix.Amount `json:"blocked"`
@@ -115,8 +117,11 @@ func (s BlockState) wanted() pix.Amount {
 // reach is how much a payout may take: a refund goes to the previous hop, and so gets none of a later hop's money.
 func (s BlockState) reach(laterHop bool) pix.Amount {
 	free := s.Free() - s.Moving.From.Of(s.Pool)
-	if laterHop {
+	switch {
+	case laterHop:
 		return free
+	case s.Traced && !slices.ContainsFunc(s.Claims, func(c Claim) bool { return !c.LaterHop }):
+		return 0
 	}
 	return max(0, free-s.forVictims())
 }

@@ -103,7 +103,7 @@ func (b *Block) Follow(d Dispute) {
 		}
 	}
 	if slices.ContainsFunc(b.s.Claims, func(c Claim) bool { return c.LaterHop }) {
-		b.s.Forwardable = d.forwardable()
+		b.s.Traced, b.s.Forwardable = true, d.forwardable()
 	}
 	for id := range b.s.Prepaid {
 		if b.s.Prepaid[id] = d.untold(id); b.s.Prepaid[id] == 0 {

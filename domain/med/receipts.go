@@ -8,7 +8,7 @@ import (
 	"devolve/domain/pix"
 )
 
-// AwaitMoney is the step that looks once more for the money of a request that was closed as paid.
+// AwaitMoney is the step that looks for the money of a request that was closed as paid.
 const AwaitMoney operation.Step = "look for the recovered money"
 
 // MoneyReceived is recorded when a credit is linked to a request of ours.
@@ -55,9 +55,19 @@ func (r *Request) Receive(cashIn operation.ID, refund pix.Payment, now time.Time
 	return true
 }
 
-// MissMoney takes the result of the AwaitMoney step.
+// MissMoney takes the result of the AwaitMoney step. It goes on looking, since an ordinary Pix does not say which request it pays.
 func (r *Request) MissMoney(now time.Time) {
-	if r.s.MoneyDueAt = (time.Time{}); r.s.lacksMoney() {
-		r.s.Raise(now, operation.CaseMoneyMissing, "the request was closed with "+r.s.Outcome.Refunded.String()+" paid, and "+r.s.Repaid().String()+" has been credited")
+	const interval = 10 * time.Minute
+	if s := &r.s; s.lacksMoney() {
+		s.MoneyDueAt = now.Add(interval)
+		s.Raise(now, operation.CaseMoneyMissing, "the request was closed with "+s.Outcome.Refunded.String()+" paid, and "+s.Repaid().String()+" has been credited")
 	}
+}
+
+// Decide implements operation.Decider.
+func (r *Request) Decide(resolution operation.Resolution, _ time.Time) error {
+	if resolution.Reason == operation.CaseMoneyMissing {
+		r.s.MoneyDueAt = time.Time{}
+	}
+	return nil
 }
