@@ -38,6 +38,7 @@ type audit struct {
 
 	ops      []operation.Operation
 	byID     map[operation.ID]operation.Operation
+	ledger   []midazsim.Entry
 	entries  map[ledger.Key][]midazsim.Entry
 	messages map[string]btgsim.Message
 	cashIns  map[pix.EndToEndID]cashin.State
@@ -60,7 +61,8 @@ func check(t *testing.T, s *testbed.Testbed, w *witness, accounts []sandbox.Acco
 			a.cashIns[c.State().Payment.ID] = c.State()
 		}
 	}
-	for _, entry := range s.Book.Entries() {
+	a.ledger = s.Book.Entries()
+	for _, entry := range a.ledger {
 		if key, ours := entry.Metadata["devolveKey"].(string); ours {
 			key = strings.ReplaceAll(key, "-again", "") // An operator's second try is the same movement.
 			a.entries[ledger.Key(key)] = append(a.entries[ledger.Key(key)], entry)
@@ -78,6 +80,7 @@ func check(t *testing.T, s *testbed.Testbed, w *witness, accounts []sandbox.Acco
 	a.exactlyWhatSettledIsCredited()
 	a.everythingEnds()
 	a.requestsMakeOnlyWhatTheySay()
+	a.moneyGoesToWhomItIsOwed()
 	a.nothingIsForgotten()
 	return a
 }
@@ -238,7 +241,7 @@ func (a *audit) everythingEnds() {
 		case flagged(op) || waiting[head.ID] || head.Kind == operation.Initiation:
 		case summary.Status == operation.Pending, summary.Status == operation.Processing && head.Kind != operation.Reconciliation:
 			a.broken(5, "%s %s is still %s, at step %q", head.Kind, head.ID, summary.Status, op.Next(a.testbed.App.Now()).Step)
-		case summary.Listed && head.Kind != operation.Report:
+		case summary.Listed && head.Kind != operation.Report && head.Kind != operation.FraudMarker:
 			a.wasAnnounced(op)
 		}
 		if r, ok := op.(*report.Report); ok && summary.Status == report.Confirmed && a.messages[fmt.Sprintf("%s-%d", head.ID, len(r.State().Refusals))].Status != "CONFIRMED" {

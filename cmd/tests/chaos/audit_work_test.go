@@ -91,6 +91,11 @@ func (a *audit) progressOf(op operation.Operation) (p progress) {
 				p.deadline = claim.ExpiresAt
 			}
 		}
+	case *med.Recovery:
+		s := op.State()
+		p.unfinished, p.waitsFor = !s.Reached(med.Completed) || len(s.Untold) > 0, []operation.ID{s.Report}
+	case *med.Marker:
+		p.unfinished = len(op.State().Untold) > 0
 	case *cashout.Initiation: // It moves nothing, and simply expires.
 	default:
 		p.unfinished = slices.Contains([]operation.Status{operation.Pending, operation.Processing, cashin.Approved}, op.Summary().Status)

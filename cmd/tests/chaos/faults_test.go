@@ -207,6 +207,9 @@ func (s faultyStore) Commit(ctx context.Context, change ports.Change) error {
 		if was, final := s.r.final[head.ID]; final && was != summary.Status {
 			s.r.t.Errorf("invariant 4: %s went from %s to %s", head.ID, was, summary.Status)
 		}
+		if slices.ContainsFunc(head.Journal(), func(e operation.Entry) bool { return e.Event == "answered" }) {
+			s.r.answeredAt[head.ID] = len(s.r.Book.Entries())
+		}
 		if summary.Listed && slices.Contains([]operation.Status{operation.Completed, operation.Failed}, summary.Status) {
 			s.r.final[head.ID] = summary.Status
 		}

@@ -18,7 +18,6 @@ import (
 	"devolve/domain/cashout"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
-	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/domain/refund"
@@ -44,12 +43,15 @@ func (r *run) move() {
 		{3, r.unblock},
 		{1, r.hurry},
 		{3, r.contestUs},
+		{2, r.moveTheirCase},
 		{1, r.contestThem},
-		{2, r.answerCase},
+		{4, r.answerCase},
 		{1, r.noteCase},
+		{4, r.recoverFunds},
+		{2, r.mark},
 	}
 	r.now = r.now.Add(time.Millisecond)
-	roll := r.random.IntN(102)
+	roll := r.random.IntN(112)
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {
 			survive(m.do)
@@ -89,7 +91,7 @@ func (r *run) upset() {
 	case r.losesKeys && r.strikes(40, "Midaz loses its keys"):
 		r.Book.ForgetKeys()
 	case r.chance(50):
-		require.NoError(r.t, r.Book.SetState(string(account.ID), pick(r, []midazsim.State{midazsim.Opened, midazsim.Opened, midazsim.Opened, midazsim.Blocked})))
+		require.NoError(r.t, r.Book.SetState(string(account.ID), pick(r, []midazsim.State{midazsim.Opened, midazsim.Opened, midazsim.Opened, midazsim.Blocked, midazsim.CannotSend})))
 	default:
 		_ = r.Book.Adjust(string(account.ID), decimal.New(int64(r.amount()*pick(r, []pix.Amount{-1, 1})), -2)) // The money may not be there.
 	}
@@ -174,7 +176,8 @@ func (r *run) refundOurCashout() {
 	}
 }
 
-func (r *run) offer(in btgsim.Incoming) {
+// offer has the other bank pay, and gives then the id of a payment that settled, or none.
+func (r *run) offer(in btgsim.Incoming, then ...func(settled string)) {
 	id, approval, err := r.BTG.Offer(in)
 	require.NoError(r.t, err)
 	r.post(approval, func(heard application.Heard) {
@@ -182,12 +185,20 @@ func (r *run) offer(in btgsim.Incoming) {
 		if settles {
 			r.sawPix(pix.EndToEndID(id), in.Amount)
 		}
-		r.post(r.BTG.Conclude(id, settles), nil)
+		if r.post(r.BTG.Conclude(id, settles), nil); !settles {
+			id = ""
+		}
+		for _, next := range then {
+			next(id)
+		}
 	})
 }
 
 func (r *run) refund() {
-	original := r.recent(operation.Completed, operation.CashIn).Summary()
+	r.refundOf(r.recent(operation.Completed, operation.CashIn).Summary())
+}
+
+func (r *run) refundOf(original operation.Summary) {
 	owner := r.account(original.Account)
 	caller, order := access.Caller{Account: owner.ID}, application.RefundOrder{Transfer: application.TransferRef{EndToEnd: pix.EndToEndID(original.ExternalID)}}
 	order.Request = refund.Request{Amount: pick(r, []pix.Amount{original.Amount, original.Amount*6/10 + 1, original.Amount/4 + 1, 5_00}), Reason: pix.CustomerAsked}
@@ -239,7 +250,11 @@ func (r *run) initiate(caller access.Caller, order application.CashoutOrder) {
 	}
 	r.intend(r.chance(70), func(name string, idem application.Idempotency) (operation.ID, error) {
 		confirmation := application.CashoutConfirmation{Initiation: initiation.Value.ID, Confirmation: cashout.Confirmation{Description: name}}
+		judge := r.watchSpending(r.account(caller.Account))
 		answer, err := r.App.ProcessCashout(r.ctx, caller, confirmation, idem)
+		if err == nil && !answer.Replayed && answer.Value.Status == operation.Processing {
+			judge(answer.Value.ID)
+		}
 		return answer.Value.ID, err
 	})
 }
@@ -252,62 +267,4 @@ func (r *run) unblock() {
 
 func (r *run) hurry() {
 	r.tolerate(r.App.RetryNow(r.ctx, r.recent(operation.Processing, operation.Refund, operation.Cashout, operation.CashIn).Head().ID))
-}
-
-func (r *run) contestUs() {
-	contested := r.recent(operation.Completed, operation.CashIn).Summary()
-	for _, reason := range pick(r, [][]string{{""}, {"", "FRAUD"}, {"", "FRAUD"}, {"OPERATIONAL_FLAW"}}) {
-		contest := btgsim.Contest{EndToEndID: contested.ExternalID, Amount: pick(r, []pix.Amount{0, contested.Amount / 2}), Reason: reason}
-		// BTG knows nothing of an intra-PSP one.
-		if id, event, err := r.BTG.Contest(contest); err == nil {
-			r.post(event, nil)
-			if r.chance(15) {
-				cancelled, err := r.BTG.Decide(id, btgsim.Verdict{Result: "CANCELLED"})
-				require.NoError(r.t, err)
-				r.post(cancelled, nil)
-			}
-		}
-	}
-}
-
-func (r *run) contestThem() {
-	contest := application.Contest{ControlKey: r.newID(), Transfer: r.recent(operation.Completed, operation.Cashout).Head().ID}
-	var err error
-	if r.chance(50) {
-		_, err = r.App.ReportInfraction(r.ctx, application.InfractionOrder{Contest: contest, Situation: "scam"})
-	} else {
-		_, err = r.App.RequestMoneyBack(r.ctx, application.RequestOrder{Contest: contest, Type: pick(r, med.RequestTypes)})
-	}
-	r.tolerate(err)
-}
-
-func (r *run) answerCase() {
-	status := pick(r, []operation.Status{med.Closed, med.Closed, med.Closed, med.Cancelled})
-	var err error
-	if r.chance(35) {
-		_, err = r.App.AnswerInfraction(r.ctx, application.InfractionAnswer{
-			ControlKey: r.newID(), Report: r.recent(med.Acknowledged, operation.Infraction).Head().ID, Status: status,
-			Analysis: med.Analysis{Finding: pick(r, med.Findings), FraudType: "other"},
-		})
-	} else {
-		answer := application.RequestAnswer{
-			ControlKey: r.newID(), Request: r.recent(med.Open, operation.RefundRequest).Head().ID, Status: status,
-			Result: pick(r, med.Results), RejectReason: med.OtherReason,
-		}
-		if answer.Result == med.PartiallyAccepted {
-			answer.Amount = 3_00
-		}
-		_, err = r.App.AnswerRequest(r.ctx, answer)
-	}
-	r.tolerate(err)
-}
-
-// noteCase is an operator who takes a case's flag down and does nothing about it.
-func (r *run) noteCase() {
-	cases, err := r.App.Search(r.ctx, ports.Query{Kinds: []operation.Kind{operation.Infraction, operation.RefundRequest}, Flagged: true, Descending: true, Limit: 6})
-	require.NoError(r.t, err)
-	if len(cases) > 0 {
-		head := pick(r, cases).Head()
-		r.tolerate(r.App.ResolveAttention(r.ctx, head.ID, operation.Resolution{Reason: head.Flags[0].Reason, Decision: operation.Noted, Note: "seen"}))
-	}
 }

@@ -46,6 +46,7 @@ func TestSeededFaults(t *testing.T) {
 
 	var mu sync.Mutex
 	seeds, operations, faults, attention := uint64(0), 0, map[string]int{}, map[operation.Reason]int{}
+	made := map[string]int{}
 	nextSeed := func() (seed uint64, more bool) {
 		mu.Lock()
 		defer mu.Unlock()
@@ -66,6 +67,7 @@ func TestSeededFaults(t *testing.T) {
 		mu.Lock()
 		defer mu.Unlock()
 		operations += a.operations()
+		a.countMED(made)
 		for name, count := range r.struck {
 			faults[name] += count
 		}
@@ -85,6 +87,7 @@ func TestSeededFaults(t *testing.T) {
 	}
 	players.Wait()
 	t.Logf("%d operations from %d seeds; faults: %v", operations, seeds, faults)
+	t.Logf("of MED: %v", made)
 	t.Logf("asking for attention when the faults stopped: %v", attention)
 }
 
@@ -122,7 +125,7 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	}
 	var err error
 	r.Testbed, err = testbed.Start(r.ctx, testbed.Options{
-		DatabaseURL: cluster.URL("postgres"), NoServe: true, Env: map[string]string{"MED_SWEEP_INTERVAL": "1h"},
+		DatabaseURL: cluster.URL("postgres"), NoServe: true, Env: map[string]string{"MED_SWEEP_INTERVAL": "1h", "MED_PAY_AT_ONCE": fmt.Sprint(seed%3 == 0)},
 		Outbox: func(event btgsim.Event) { r.post(event, nil) },
 		Adjust: func(p *application.Ports, policy *application.Policy) {
 			r.store, policy.Patience = p.Store, 0
@@ -284,6 +287,7 @@ func (r *run) settle() {
 		r.pass(wait)
 		r.intents = slices.DeleteFunc(r.intents, func(repeat func() bool) bool { return repeat() })
 		for range 6 {
+			r.proceedAll()
 			for r.decideHeld() {
 			}
 			events := r.outbox

@@ -18,10 +18,11 @@ type witness struct {
 	answers map[string]operation.ID
 	// events has the ids under which each "resource type" webhook arrived.
 	events map[string]map[string]bool
+	medWitness
 }
 
 func newWitness() *witness {
-	return &witness{received: map[pix.EndToEndID]pix.Amount{}, answers: map[string]operation.ID{}, events: map[string]map[string]bool{}}
+	return &witness{received: map[pix.EndToEndID]pix.Amount{}, answers: map[string]operation.ID{}, events: map[string]map[string]bool{}, medWitness: newMEDWitness()}
 }
 
 func (w *witness) sawPix(id pix.EndToEndID, amount pix.Amount) {
