@@ -7,7 +7,7 @@ LINTER = bin/golangci-lint-$(LINTER_VERSION)
 APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF = bin/apidiff-$(APIDIFF_VERSION)
 
-.PHONY: build demo run test lint chaos fuzz bench bench-full dist install clean
+.PHONY: build demo run test lint chaos fuzz bench bench-full bench-cases dist install clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/devolve ./cmd/devolve
@@ -52,6 +52,9 @@ bench: build
 
 bench-full: build
 	@go run ./cmd/tests/bench -binary bin/devolve -full
+
+bench-cases: build
+	@go run ./cmd/tests/bench -binary bin/devolve -cases
 
 dist: build
 	rm -rf dist/$(ARCHIVE)

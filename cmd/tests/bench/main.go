@@ -27,26 +27,34 @@ func (f figures) set(name string, value float64) {
 func main() {
 	binary := flag.String("binary", "bin/devolve", "the service to measure")
 	full := flag.Bool("full", false, "also measure a backlog of 100,000 jobs, and 1,000,000 stored refunds (about 10 minutes)")
+	cases := flag.Bool("cases", false, "measure only what 10,000 open MED cases cost (about 7 minutes)")
 	length := flag.Duration("for", 15*time.Second, "the length of each measurement")
 	flag.Parse()
-	if err := run(*binary, *full, *length); err != nil {
+	phases := []phase{measureSpeed}
+	switch {
+	case *cases:
+		phases = []phase{measureOpenCases}
+	case *full:
+		phases = append(phases, measureBacklog, measureGrowth)
+	}
+	if err := run(*binary, phases, *length); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(binary string, full bool, length time.Duration) error {
+// phase measures on a rig of its own.
+type phase func(*rig, figures) error
+
+func run(binary string, phases []phase, length time.Duration) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	results, phases := figures{}, []func(*rig, figures) error{measureSpeed}
-	if full {
-		phases = append(phases, measureBacklog, measureGrowth)
-	}
-	for _, phase := range phases {
+	results := figures{}
+	for _, measure := range phases {
 		r, err := newRig(ctx, binary, length)
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(phase(r, results), r.Close()); err != nil {
+		if err := errors.Join(measure(r, results), r.Close()); err != nil {
 			return err
 		}
 	}
