@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"devolve/domain/operation"
 	"devolve/ports"
 
 	"github.com/chromedp/chromedp"
@@ -145,6 +146,15 @@ func TestEveryPage(t *testing.T) {
 	}
 	disputed := person.receive("1840.00")
 	report, request := disputed.reported(nil), disputed.demanded("fraud", nil)
+	undone := w.scammed().recovered()
+	undone.bringsBack("900.00", hop("900.00", "100.00"), hop("500.00", "500.00"), body{"amount": "70.00", "result": "disagreed"}, hop("400.00", "300.00"))
+	undone.spend("450.00")
+	assert.Equal(t, 422, w.act(undone.id, "undo", nil).Status, "it takes a confirmation")
+	w.mustAct(undone.id, "undo", url.Values{"confirm": {"yes"}})
+	w.asksAttention(undone.id, operation.SendBackShort)
+	assert.Contains(t, w.operator.ok(get, "/admin/operations/"+undone.id, nil).Raw, "150.00 with our customer · R$\u00a0350.00 sent back")
+	w.pixOf100().reported(nil).move("closed", agreed)
+	marker := w.api.ok(get, markers, nil).Text("items.0.id")
 	done := shop.receive("250.00").refundFor("MD06", body{"amount": "250.00", "description": "Pedido 8841 cancelado"})
 	done.becomes("COMPLETED")
 	shop.receive("420.00").stuckRefund("120.00")
@@ -158,11 +168,12 @@ func TestEveryPage(t *testing.T) {
 		"operations": "/admin/operations", "search": "/admin/search?q=" + disputed.e2e,
 		"refund": "/admin/operations/" + done.id, "stuck": "/admin/operations/" + lost.id, "cashin": "/admin/operations/" + disputed.id,
 		"report": "/admin/operations/" + report.id, "request": "/admin/operations/" + request.id, "event": "/admin/operations/" + stray,
+		"recovery": "/admin/operations/" + undone.id, "marker": "/admin/operations/" + marker,
 	}
 	for _, path := range pages {
 		assert.Contains(t, w.operator.ok(get, path, nil).Raw, "</html>")
 	}
-	for _, show := range []string{"Stuck", "Failed", "Reports", "MED", "Waiting+webhooks", "Reconciliations"} {
+	for _, show := range []string{"Stuck", "Failed", "Reports", "MED", "Recoveries", "Fraud+markers", "Waiting+webhooks", "Reconciliations"} {
 		w.operator.ok(get, "/admin/operations?show="+show, nil)
 	}
 	all, err := w.App.Search(t.Context(), ports.Query{Limit: 200, Descending: true})

@@ -45,7 +45,7 @@ func TestTheExamplesInTheDocsWork(t *testing.T) {
 	require.NoError(t, os.WriteFile(filepath.Join(dir, ".sandbox", "sandbox.json"), info, 0o600))
 	// Any answer but a 2xx is reported, even from inside a pipe.
 	const strict = `curl() { command curl --fail-with-body "$@" || echo "FAILED: curl $*" >&2; }`
-	for _, page := range []string{"api.md", "transfers.md", "api-pix.md", "med.md"} {
+	for _, page := range []string{"api.md", "transfers.md", "api-pix.md", "med.md", "recoveries.md"} {
 		ctx, cancel := context.WithTimeout(t.Context(), patience)
 		shell := exec.CommandContext(ctx, "bash", "-euc", strict+examples(t, "sandbox.md")+examples(t, page))
 		shell.Dir = dir

@@ -71,6 +71,7 @@ func startUpgrade(t *testing.T, commit string) *upgrade {
 
 	_, info := startSandbox(t, u.release, map[string]string{"DATABASE_URL": newDatabase(t)}, "--no-serve")
 	info.Env["REMOTE_TIMEOUT"], info.Env["DATABASE_MAX_CONNECTIONS"] = "3s", "8"
+	info.Env["MED_REFUND_STEP_DEADLINE"] = "1s" // These servers keep real time.
 	u.world = &world{t: t, Testbed: &testbed.Testbed{Info: info}}
 	t.Cleanup(func() { assert.NoError(t, u.Close()) })
 	u.makeCallers()
@@ -154,7 +155,10 @@ func (u *upgrade) storeUnfinishedWork() {
 		require.Equal(u.t, 200, request.move("closed", accepted).Status)
 		has(u.t, request.becomes("closed"), "refunded_amount", "100")
 		u.blocks("0.00")
+		has(u.t, u.api.ok(get, markers, nil), "items.#", "0") // Its report was agreed under the release.
 	})
+
+	u.storeCasesThatWaited()
 
 	collection := u.keyed(friend.api, post, "/v1/collections", body{"key": friend.Text("pixKey"), "amount": "4.00"})
 	initiation := c.initiate(body{"type": "QR_CODE", "emv": collection.Text("emv")})
@@ -195,6 +199,25 @@ func (u *upgrade) storeUnfinishedWork() {
 		u.api.await("/v1/refunds/"+inDoubt.Text("id"), "status", "COMPLETED")
 		u.api.await("/v1/transfers/"+settled.Text("transferId"), "status", "COMPLETED")
 		u.api.await("/v1/webhook-deliveries?resource_id="+p.id, "items.0.status", "DELIVERED")
+	})
+}
+
+// storeCasesThatWaited has two that the release could not end: a later hop, and an in-house claim that no request follows.
+func (u *upgrade) storeCasesThatWaited() {
+	hop, suspect := u.pixOf100(), u.customer(nil)
+	traced := hop.demanded("fraud", body{"traced": true})
+	inHouse := u.customer(body{"balance": "30.00"}).payKey(suspect.Text("pixKey"), "30.00")
+	inHouse.becomes("COMPLETED")
+	require.Equal(u.t, 200, u.opened(inHouse.tryReport(nil)).move("closed", agreed).Status)
+	u.blocks("230.00")
+	u.api.await("/v1/reports?status=CONFIRMED", "total", "2")
+	u.later(func() {
+		suspect.holds("30.00", "0.00")
+		refused(u.t, hop.tryRefund("MD06", body{"amount": "1.00"}), 422, "INSUFFICIENT_FUNDS")
+		refused(u.t, traced.move("closed", accepted), 409, "ILLEGAL_STATUS_CHANGE") // It may have been paid by hand.
+		assert.Contains(u.t, u.operator.ok(get, "/admin/operations/"+traced.id, nil).Raw, operation.CaseNeedsTransfer)
+		require.Equal(u.t, 200, traced.move("closed", rejected).Status)
+		hop.holds("100.00", "0.00")
 	})
 }
 
