@@ -20,7 +20,7 @@ func (c *console) functions() template.FuncMap {
 		"until":      func(t time.Time) string { return until(t, c.App.Now()) },
 		"past":       func(t time.Time) bool { return t.Before(c.App.Now()) },
 		"step":       func(op operation.Operation) string { return sentence(string(op.Next(c.App.Now()).Step)) },
-		"event":      func(e operation.Event) string { return sentence(string(e)) },
+		"event":      func(e operation.Event) string { return sentence(strings.ReplaceAll(string(e), "_", " ")) },
 		"tail":       func(id operation.ID) string { return "…" + string(id[len(id)-8:]) },
 		"controlKey": uuid.NewString,
 	}
