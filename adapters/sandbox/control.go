@@ -96,7 +96,8 @@ func await(ctx context.Context, patience time.Duration, done func() bool) {
 
 func (w *World) setMidazBehaviour(_ *http.Request, in midazsim.Behaviour) (any, error) {
 	err := errors.Join(
-		oneOf("fault", in.Fault, midazsim.None, midazsim.Down, midazsim.Refuse, midazsim.Fail, midazsim.LoseAnswer, midazsim.HalfApply),
+		oneOf("fault", in.Fault, midazsim.None, midazsim.Down, midazsim.Refuse, midazsim.Fail, midazsim.LoseAnswer, midazsim.HalfApply,
+			midazsim.ApplyTwice, midazsim.Forget, midazsim.Crash, midazsim.Hang),
 		oneOf("on", in.On, "", midazsim.Create, midazsim.Commit, midazsim.Cancel),
 	)
 	if err != nil {
@@ -104,7 +105,14 @@ func (w *World) setMidazBehaviour(_ *http.Request, in midazsim.Behaviour) (any, 
 	}
 	w.Midaz.Behave(in)
 	// Refused connections can be neither told apart nor counted, so with on or times each call is dropped instead.
-	return in, w.MidazServer.SetDown(in.Fault == midazsim.Down && in.On == "" && in.Times == 0 && in.After == 0)
+	wholly := in.On == "" && in.Times == 0 && in.After == 0
+	return in, disable(w.MidazServer, wholly && in.Fault == midazsim.Down, wholly && in.Fault == midazsim.Hang)
+}
+
+// disable has the server refuse connections, or take them and never answer.
+func disable(server *loopback.Server, down, hanging bool) error {
+	server.SetHanging(hanging)
+	return server.SetDown(down)
 }
 
 func (w *World) advanceClock(_ *http.Request, in struct{ Advance string }) (any, error) {

@@ -102,13 +102,13 @@ func (w *World) newForeignKey(_ *http.Request, in struct {
 }
 
 func (w *World) setBTGBehaviour(_ *http.Request, in struct{ OnSend btgsim.Behaviour }) (any, error) {
-	const down = "down"
-	err := oneOf("onSend", in.OnSend, btgsim.Confirm, btgsim.Reject, btgsim.Hold, btgsim.Mute, btgsim.Blind, btgsim.Lose, btgsim.Refuse, down)
+	const down, hang = "down", "hang"
+	err := oneOf("onSend", in.OnSend, btgsim.Confirm, btgsim.Reject, btgsim.Hold, btgsim.Mute, btgsim.Blind, btgsim.Lose, btgsim.Refuse, down, hang)
 	if err != nil {
 		return nil, err
 	}
 	w.BTG.Behave(in.OnSend)
-	return map[string]btgsim.Behaviour{"onSend": in.OnSend}, w.BTGServer.SetDown(in.OnSend == down)
+	return map[string]btgsim.Behaviour{"onSend": in.OnSend}, disable(w.BTGServer, in.OnSend == down, in.OnSend == hang)
 }
 
 func (w *World) resolveMessage(r *http.Request, in struct {

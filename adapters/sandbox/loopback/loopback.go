@@ -16,6 +16,7 @@ type Server struct {
 	address string
 	handler http.Handler
 	delay   atomic.Int64
+	hanging atomic.Bool
 	front   atomic.Pointer[Front]
 
 	mu      sync.Mutex
@@ -39,6 +40,10 @@ func (s *Server) serve(listener net.Listener) {
 		const maxBody = 1 << 20
 		time.Sleep(time.Duration(s.delay.Load()))
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		if s.hanging.Load() {
+			Silent(w, r, nil)
+			return
+		}
 		if front := s.front.Load(); front != nil && *front != nil {
 			(*front)(w, r, s.handler)
 			return
@@ -70,6 +75,9 @@ func Silent(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
 	_, _ = io.Copy(io.Discard, r.Body) // Only then does the server notice that the client has left.
 	<-r.Context().Done()
 }
+
+// SetHanging has the server answer no request that arrives meanwhile.
+func (s *Server) SetHanging(hanging bool) { s.hanging.Store(hanging) }
 
 // SetDown refuses connections, or accepts them again.
 func (s *Server) SetDown(down bool) error {

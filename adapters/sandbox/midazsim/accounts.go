@@ -7,8 +7,6 @@ import (
 	"regexp"
 	"strings"
 	"time"
-
-	"github.com/shopspring/decimal"
 )
 
 const external = "@external/BRL"
@@ -24,6 +22,11 @@ type Book struct {
 	inOrder      []*transaction
 	byMetadata   map[[2]string][]*transaction
 	keys         map[string]*idempotencyKey
+	// routes has the ids of the transaction routes and operation routes.
+	routes   map[string]bool
+	settings settings
+	// surplus has what was applied beside its record, or with none, and has not been corrected.
+	surplus [][]change
 }
 
 type status struct {
@@ -38,20 +41,21 @@ type flags struct {
 type account struct {
 	ID      string `json:"id"`
 	Alias   string `json:"alias"`
+	Asset   string `json:"assetCode"`
 	Status  status `json:"status"`
 	Blocked bool   `json:"blocked"`
 
-	balance balance
+	balance    balance
+	operations []*operation
 	// cached is what transactions obey. It stays as it was until the balance has been idle for an hour.
 	cached flags
 	usedAt time.Time
 }
 
 type balance struct {
-	ID        string          `json:"id"`
-	Key       string          `json:"key"`
-	Available decimal.Decimal `json:"available"`
-	OnHold    decimal.Decimal `json:"onHold"`
+	ID  string `json:"id"`
+	Key string `json:"key"`
+	position
 	flags
 }
 
@@ -66,21 +70,26 @@ func (s *Simulator) addBook(organization string) *Book {
 	b := &Book{
 		Organization: organization, ID: newID(), sim: s, byID: map[string]*account{}, byAlias: map[string]*account{},
 		transactions: map[string]*transaction{}, byMetadata: map[[2]string][]*transaction{}, keys: map[string]*idempotencyKey{},
+		routes: map[string]bool{},
 	}
 	s.books[b.ID] = b
 	return b
 }
 
 func (b *Book) addAccount(a account) *account {
-	a.ID, a.Status.Code = newID(), cmp.Or(a.Status.Code, "ACTIVE")
+	a.ID, a.Asset, a.Status.Code = newID(), cmp.Or(a.Asset, "BRL"), cmp.Or(a.Status.Code, "ACTIVE")
 	a.balance = balance{ID: newID(), Key: "default", flags: flags{true, true}}
 	b.byID[a.ID], b.byAlias[a.Alias] = &a, &a
 	return &a
 }
 
 func (s *Simulator) routeAccounts() {
-	s.routeBook("POST /assets", func(b *Book, _ *http.Request) answer {
-		b.addAccount(account{Alias: external, Status: status{"external"}})
+	s.routeBook("POST /assets", func(b *Book, r *http.Request) answer {
+		var asset struct{ Code string }
+		if json.NewDecoder(r.Body).Decode(&asset) != nil {
+			return errBadJSON
+		}
+		b.addAccount(account{Alias: "@external/" + asset.Code, Asset: asset.Code, Status: status{"external"}})
 		return answer{Status: http.StatusCreated, Body: identified{newID()}}
 	})
 	s.routeBook("POST /accounts", (*Book).createAccount)
@@ -125,6 +134,9 @@ func (b *Book) createAccount(r *http.Request) answer {
 // readAccount works on the path as it was sent: Midaz does not decode an escaped alias.
 func (b *Book) readAccount(r *http.Request) answer {
 	_, path, _ := strings.Cut(r.URL.EscapedPath(), "/accounts/")
+	if id, wantsOperations := strings.CutSuffix(path, "/operations"); wantsOperations {
+		return b.listOperations(b.byID[id], r)
+	}
 	path, wantsBalances := strings.CutSuffix(path, "/balances")
 	found, missing := b.byID[path], errNoEntity
 	switch alias, byAlias := strings.CutPrefix(path, "alias/"); {

@@ -1,6 +1,10 @@
 package midazsim
 
-import "net/http"
+import (
+	"net/http"
+
+	"devolve/adapters/sandbox/loopback"
+)
 
 // Fault is a way for a call to go wrong.
 type Fault string
@@ -18,6 +22,14 @@ const (
 	LoseAnswer Fault = "loseAnswer"
 	// HalfApply moves the balances, fails to write the record, and answers 500.
 	HalfApply Fault = "halfApply"
+	// ApplyTwice moves the balances twice, writes one record, and answers as if all were well.
+	ApplyTwice Fault = "applyTwice"
+	// Forget moves the balances, keeps neither record, key nor lock, and answers 500.
+	Forget Fault = "forget"
+	// Crash leaves a new transaction half-written: searches for it fail until it is repaired, half an hour later.
+	Crash Fault = "crash"
+	// Hang does nothing, and never answers.
+	Hang Fault = "hang"
 )
 
 // Call is one of the calls that move money.
@@ -40,6 +52,8 @@ type Behaviour struct {
 	Times int `json:"times"`
 	// SearchDown makes searches answer as they do without the metadata store.
 	SearchDown bool `json:"searchDown"`
+	// Capacity, if set, has a call crash when more than that many are under way.
+	Capacity int `json:"capacity"`
 }
 
 // Behave replaces the behaviour.
@@ -49,10 +63,18 @@ func (s *Simulator) Behave(b Behaviour) {
 	s.behaviour = b
 }
 
-// misbehave runs do under the present behaviour. Refuse and HalfApply happen inside it.
-func (s *Simulator) misbehave(call Call, do func(Fault) answer) answer {
+// misbehave runs do under the present behaviour. The faults that depend on the books happen inside it.
+func (s *Simulator) misbehave(call Call, r *http.Request, do func(Fault) answer) answer {
 	fault := s.behaviour.take(call)
+	if capacity := s.behaviour.Capacity; capacity > 0 && int(s.underWay.Load()) > capacity {
+		fault = Crash
+	}
 	switch fault {
+	case Hang:
+		s.mu.Unlock()
+		defer s.mu.Lock()
+		loopback.Silent(nil, r, nil)
+		fallthrough
 	case Down:
 		panic(http.ErrAbortHandler)
 	case LoseAnswer:
@@ -60,7 +82,7 @@ func (s *Simulator) misbehave(call Call, do func(Fault) answer) answer {
 		fallthrough
 	case Fail:
 		return unhandled(http.StatusInternalServerError)
-	case None, Refuse, HalfApply:
+	case None, Refuse, HalfApply, ApplyTwice, Forget, Crash:
 	}
 	return do(fault)
 }

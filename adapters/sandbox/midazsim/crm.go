@@ -1,6 +1,7 @@
 package midazsim
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -34,24 +35,32 @@ type link struct {
 
 var errNoLink = refusal(http.StatusNotFound, "CRM-0008", "Alias ID Not Found")
 
+// routeCRM serves v4's routes beside v3's, so that the client can be tried on either.
 func (s *Simulator) routeCRM() {
-	s.route("POST /v1/holders", func(r *http.Request) answer {
-		h := &holder{}
-		if json.NewDecoder(r.Body).Decode(h) != nil {
-			return errBadJSON
-		}
-		h.ID = newID()
-		s.holders[h.ID] = h
-		return answer{Status: http.StatusCreated, Body: *h}
-	})
-	s.routeHolder("GET /v1/holders/{holder}", func(h *holder, _ *http.Request) answer { return ok(*h) })
-	s.routeHolder("POST /v1/holders/{holder}/aliases", s.createLink)
-	s.routeLink("PATCH", s.patchLink)
-	s.routeLink("DELETE", func(l *link, _ *http.Request) answer {
-		l.deleted = true
-		return answer{Status: http.StatusNoContent}
-	})
-	s.route("GET /v1/aliases", s.findLinks)
+	for prefix, links := range map[string]string{"/v1": "/aliases", "/v1/organizations/{org}": "/instruments"} {
+		s.route("POST "+prefix+"/holders", func(r *http.Request) answer {
+			h := &holder{}
+			if json.NewDecoder(r.Body).Decode(h) != nil {
+				return errBadJSON
+			}
+			h.ID = newID()
+			s.holders[h.ID] = h
+			return answer{Status: http.StatusCreated, Body: *h}
+		})
+		one := prefix + "/holders/{holder}"
+		s.routeHolder("GET "+one, func(h *holder, _ *http.Request) answer { return ok(*h) })
+		s.routeHolder("POST "+one+links, s.createLink)
+		s.routeLink("PATCH "+one+links+"/{id}", s.patchLink)
+		s.routeLink("DELETE "+one+links+"/{id}", func(l *link, _ *http.Request) answer {
+			l.deleted = true
+			return answer{Status: http.StatusNoContent}
+		})
+		s.route("GET "+prefix+links, s.findLinks)
+	}
+}
+
+func organizationOf(r *http.Request) string {
+	return cmp.Or(r.PathValue("org"), r.Header.Get("X-Organization-Id"))
 }
 
 func (s *Simulator) routeHolder(pattern string, handle func(*holder, *http.Request) answer) {
@@ -63,8 +72,8 @@ func (s *Simulator) routeHolder(pattern string, handle func(*holder, *http.Reque
 	})
 }
 
-func (s *Simulator) routeLink(method string, handle func(*link, *http.Request) answer) {
-	s.routeHolder(method+" /v1/holders/{holder}/aliases/{id}", func(_ *holder, r *http.Request) answer {
+func (s *Simulator) routeLink(pattern string, handle func(*link, *http.Request) answer) {
+	s.routeHolder(pattern, func(_ *holder, r *http.Request) answer {
 		if i := slices.IndexFunc(s.links, func(l *link) bool { return l.ID == r.PathValue("id") && !l.deleted }); i >= 0 {
 			return handle(s.links[i], r)
 		}
@@ -74,7 +83,7 @@ func (s *Simulator) routeLink(method string, handle func(*link, *http.Request) a
 
 // createLink checks neither the ledger account nor that the bank details are unique.
 func (s *Simulator) createLink(h *holder, r *http.Request) answer {
-	l := &link{organization: r.Header.Get("X-Organization-Id")}
+	l := &link{organization: organizationOf(r)}
 	switch {
 	case json.NewDecoder(r.Body).Decode(l) != nil:
 		return errBadJSON
@@ -88,8 +97,14 @@ func (s *Simulator) createLink(h *holder, r *http.Request) answer {
 func (s *Simulator) addLink(h *holder, l *link) {
 	l.ID, l.HolderID, l.Document = newID(), h.ID, h.Document
 	s.links = append(s.links, l)
-	for _, key := range []string{l.AccountID, l.BankingDetails.Account} {
-		s.linkIndex[key] = append(s.linkIndex[key], l)
+	s.indexLink(l)
+}
+
+func (s *Simulator) indexLink(l *link) {
+	for _, key := range []string{l.AccountID, l.BankingDetails.Account, l.Document} {
+		if !slices.Contains(s.linkIndex[key], l) {
+			s.linkIndex[key] = append(s.linkIndex[key], l)
+		}
 	}
 }
 
@@ -102,17 +117,18 @@ func (s *Simulator) patchLink(l *link, r *http.Request) answer {
 		return refusal(http.StatusBadRequest, "CRM-0023", "Alias Closing Date Before Creation Date")
 	}
 	*l = changed
+	s.indexLink(l)
 	return ok(changed)
 }
 
 // findLinks matches literally, and drops a filter that is empty or misspelt.
 func (s *Simulator) findLinks(r *http.Request) answer {
-	query, organization := r.URL.Query(), r.Header.Get("X-Organization-Id")
+	query, organization := r.URL.Query(), organizationOf(r)
 	if organization == "" {
 		return unhandled(http.StatusInternalServerError)
 	}
 	candidates := s.links
-	for _, indexed := range []string{"banking_details_account", "account_id"} {
+	for _, indexed := range []string{"document", "banking_details_account", "account_id"} {
 		if value := query.Get(indexed); value != "" {
 			candidates = s.linkIndex[value]
 		}

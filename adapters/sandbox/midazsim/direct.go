@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -85,7 +86,7 @@ func (b *Book) Adjust(idOrAlias string, amount decimal.Decimal) error {
 			return fmt.Errorf("the account has only %s", a.balance.Available.StringFixed(2))
 		}
 	}
-	b.post(t, true)
+	b.post(t, None)
 	return nil
 }
 
@@ -107,13 +108,41 @@ func (b *Book) ForgetKeys() {
 	clear(b.keys)
 }
 
-// Entry is what a transaction really did to the balances, whatever its record says.
+// CorrectSurplus undoes, on the record, what ApplyTwice and Forget have applied off it. It gives the accounts that they changed.
+func (b *Book) CorrectSurplus() (aliases []string) {
+	b.sim.mu.Lock()
+	defer b.sim.mu.Unlock()
+	for _, c := range slices.Concat(b.surplus...) {
+		b.write(b.apply(&transaction{}, []change{{"CORRECTION", c.legs, -c.available, -c.onHold}}), time.Time{})
+		for _, l := range c.legs {
+			aliases = append(aliases, l.Alias)
+		}
+	}
+	b.surplus = nil
+	return aliases
+}
+
+// Unrecorded is by how much an account's balance differs from the sum of its operations.
+func (b *Book) Unrecorded(alias string) (available, onHold decimal.Decimal) {
+	b.sim.mu.Lock()
+	defer b.sim.mu.Unlock()
+	a := b.byAlias[alias]
+	available, onHold = a.balance.Available, a.balance.OnHold
+	for _, o := range a.operations {
+		available, onHold = available.Sub(o.After.Available).Add(o.Before.Available), onHold.Sub(o.After.OnHold).Add(o.Before.OnHold)
+	}
+	return available, onHold
+}
+
+// Entry is what a transaction really did to the balances, whatever its record says. CorrectSurplus has what ApplyTwice added.
 type Entry struct {
 	ID               string
 	Metadata         map[string]any
 	From, To         []Leg
 	Hold             bool
 	Commits, Cancels int
+	// Forgotten says that Midaz kept no record of it.
+	Forgotten bool
 }
 
 // Entries lists every transaction, oldest first.
@@ -122,7 +151,7 @@ func (b *Book) Entries() []Entry {
 	defer b.sim.mu.Unlock()
 	entries := make([]Entry, len(b.inOrder))
 	for i, t := range b.inOrder {
-		entries[i] = Entry{t.id, t.metadata, t.from, t.to, t.hold, t.commits, t.cancels}
+		entries[i] = Entry{t.id, t.metadata, t.from, t.to, t.hold, t.commits, t.cancels, t.forgotten}
 	}
 	return entries
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http/httptest"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -38,12 +39,11 @@ var clientRoutes = regexp.MustCompile(`^(GET .*/accounts/[^?]+$|POST .*/transact
 
 // unlike names each exchange on those routes that the simulator does not reproduce, and why.
 var unlike = map[string]string{
-	"list by metadata, next page":                                       "its cursor is Midaz's own, and the client never pages",
 	"list with two metadata filters that no transaction meets together": "which filter applies varies by request",
-	"concurrent commit":                                                 "it lost a race that a replay in order cannot have",
-	"concurrent same key 1":                                             "likewise",
-	"concurrent same key 2":                                             "likewise",
-	"concurrent same key 4":                                             "likewise",
+	"concurrent commit":     "it lost a race that a replay in order cannot have",
+	"concurrent same key 1": "likewise",
+	"concurrent same key 2": "likewise",
+	"concurrent same key 4": "likewise",
 	"after outage: get the half-written transaction (id taken from the database)": "no answer ever gave its id",
 	"async: revert at once":           "the simulator writes synchronously",
 	"async: get right after commit":   "the simulator writes synchronously",
@@ -74,17 +74,50 @@ func prepare(s *Simulator, book *Book, now *time.Time, name string) {
 var uuids = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
 
 func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
+	assert.Greater(t, replay(t, "midaz-exchanges.json", clientRoutes, fieldsRead), 270)
+}
+
+// These recordings also have each operation's balances, which are what reconciliation reads.
+func TestTheSimulatorKeepsTheBooksAsMidazDid(t *testing.T) {
+	allButSetUp := regexp.MustCompile(`^GET |/transactions/`)
+	assert.Greater(t, replay(t, "midaz-exchanges-books.json", allButSetUp, func(body gjson.Result, _ string) []string { return booksRead(body) }), 70)
+}
+
+func booksRead(body gjson.Result) (fields []string) {
+	for _, item := range body.Get("items").Array() {
+		fields = append(fields, strings.Join(booksRead(item), " "))
+	}
+	var operations []string
+	for _, o := range body.Get("operations").Array() {
+		operations = append(operations, strings.Join(booksRead(o), " "))
+	}
+	for path := range strings.FieldsSeq(`code status.code metadata.devolveKey available onHold version accountAlias amount.value balanceKey accounting.validateRoutes
+		balance.available balance.onHold balance.version balanceAfter.available balanceAfter.onHold balanceAfter.version bankingDetails.account`) {
+		if value := body.Get(path); value.String() != "" {
+			fields = append(fields, path+"="+value.Raw)
+		}
+	}
+	if body.Get("balanceAfter").Exists() {
+		fields = append(fields, body.Get("type").String())
+	}
+	return append(append(fields, slices.Sorted(slices.Values(operations))...), fmt.Sprint("more: ", body.Get("next_cursor").Exists()))
+}
+
+// replay sends the simulator each recorded request, and gives how many answers it compared: those on the routes.
+func replay(t *testing.T, file string, routes *regexp.Regexp, read func(body gjson.Result, name string) []string) (compared int) {
 	dir := os.Getenv("REFERENCE_DIR")
 	if dir == "" {
 		t.Skip("REFERENCE_DIR is not set, so the simulator is not checked against recordings of Midaz")
 	}
-	document, err := os.ReadFile(filepath.Join(dir, "midaz-exchanges.json"))
+	document, err := os.ReadFile(filepath.Join(dir, file))
 	require.NoError(t, err)
 	var exchanges []exchange
 	require.NoError(t, json.Unmarshal(document, &exchanges))
 
-	now := gjson.GetBytes(exchanges[1].Response.Body, "requestDate").Time()
-	s, ours, compared := New(func() time.Time { return now }, ""), map[string]string{}, 0
+	first := slices.IndexFunc(exchanges, func(e exchange) bool { return strings.HasSuffix(e.Request.Path, "/ledgers") })
+	firstLedger := gjson.ParseBytes(exchanges[first].Response.Body)
+	now := firstLedger.Get("createdAt").Time()
+	s, ours, cursors := New(func() time.Time { return now }, ""), map[string]string{}, strings.NewReplacer()
 	translate := func(text string) string {
 		return uuids.ReplaceAllStringFunc(text, func(id string) string { return cmp.Or(ours[id], id) })
 	}
@@ -92,7 +125,7 @@ func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
 		if unlike[e.Name] != "" {
 			continue
 		}
-		recorded, book := gjson.ParseBytes(e.Response.Body), s.books[ours[gjson.GetBytes(exchanges[3].Response.Body, "id").String()]]
+		recorded, book := gjson.ParseBytes(e.Response.Body), s.books[ours[firstLedger.Get("id").String()]]
 		prepare(s, book, &now, e.Name)
 		if strings.Contains(e.Request.Path, "/balances/") { // Its id was read off the record.
 			ours[recorded.Get("id").String()] = book.byAlias[recorded.Get("alias").String()].balance.ID
@@ -101,7 +134,7 @@ func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
 		if text := gjson.ParseBytes(body); text.Type == gjson.String { // A body that was not JSON.
 			body = []byte(text.String())
 		}
-		request, answer := httptest.NewRequest(e.Request.Method, translate(e.Request.Path), bytes.NewReader(body)), httptest.NewRecorder()
+		request, answer := httptest.NewRequest(e.Request.Method, translate(cursors.Replace(e.Request.Path)), bytes.NewReader(body)), httptest.NewRecorder()
 		for name, value := range e.Request.Headers {
 			request.Header.Set(name, translate(value))
 		}
@@ -113,13 +146,16 @@ func TestTheSimulatorAnswersAsMidazDid(t *testing.T) {
 				ours[id] = simulated.Get(path).String()
 			}
 		}
-		if route := e.Request.Method + " " + e.Request.Path; clientRoutes.MatchString(route) {
+		if cursor := recorded.Get("next_cursor").String(); cursor != "" {
+			cursors = strings.NewReplacer(cursor, simulated.Get("next_cursor").String(), url.QueryEscape(cursor), simulated.Get("next_cursor").String())
+		}
+		if route := e.Request.Method + " " + e.Request.Path; routes.MatchString(route) {
 			compared++
-			assert.Equal(t, translate(fmt.Sprint(e.Response.Status, fieldsRead(recorded, e.Name))), fmt.Sprint(answer.Code, fieldsRead(simulated, e.Name)), e.Name)
+			assert.Equal(t, translate(fmt.Sprint(e.Response.Status, read(recorded, e.Name))), fmt.Sprint(answer.Code, read(simulated, e.Name)), e.Name)
 		}
 	}
-	assert.Greater(t, compared, 270)
-	t.Logf("%d of %d exchanges are on the client's routes and were compared; %d more are named as unlike", compared, len(exchanges), len(unlike))
+	t.Logf("%d of %d exchanges were compared", compared, len(exchanges))
+	return compared
 }
 
 // fieldsRead picks out what the Midaz adapter reads.

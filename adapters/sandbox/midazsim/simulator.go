@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -26,7 +27,9 @@ type Simulator struct {
 	holders   map[string]*holder
 	links     []*link
 	linkIndex map[string][]*link
+	indexes   []index
 	behaviour Behaviour
+	underWay  atomic.Int32
 }
 
 type answer = loopback.Answer
@@ -44,11 +47,14 @@ func New(now func() time.Time, secret string) *Simulator {
 	})
 	s.routeAccounts()
 	s.routeTransactions()
+	s.routeSettings()
 	s.routeCRM()
 	return s
 }
 
 func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	s.underWay.Add(1)
+	defer s.underWay.Add(-1)
 	switch {
 	case r.URL.Path == "/v1/login/oauth/access_token":
 		s.login(r).Send(w)
@@ -118,6 +124,7 @@ var (
 	errBadJSON    = refusal(http.StatusBadRequest, "0094", "Unmarshalling error")
 	errNotAllowed = refusal(http.StatusBadRequest, "0024", "Account Status Transaction Restriction")
 	errNotPending = refusal(http.StatusUnprocessableEntity, "0099", "Invalid Transaction Status")
+	errNoRoute    = refusal(http.StatusUnprocessableEntity, "0114", "Transaction Route Not Informed")
 	errHalfDone   = refusal(http.StatusInternalServerError, "0095", "Message Broker Unavailable")
 )
 

@@ -28,13 +28,19 @@ type Leg struct {
 }
 
 type transaction struct {
-	id, parent, status string
-	amount             decimal.Decimal
-	from, to           []Leg
-	hold, reverted     bool
-	metadata           map[string]any
-	createdAt          time.Time
-	lockedUntil        time.Time
+	id, parent, status     string
+	amount                 decimal.Decimal
+	from, to               []Leg
+	hold, reverted, routed bool
+	// routes has the id on the transaction, and then that on each leg.
+	routes             []string
+	operations, latest []*operation
+	// writtenAt is when a half-written transaction is repaired. A forgotten one moved money, and has no record.
+	writtenAt               time.Time
+	lostMetadata, forgotten bool
+	metadata                map[string]any
+	createdAt               time.Time
+	lockedUntil             time.Time
 	// commits and cancels count what really happened to the balances, whatever status says.
 	commits, cancels int
 }
@@ -47,7 +53,7 @@ type idempotencyKey struct {
 
 func (s *Simulator) routeTransactions() {
 	s.routeBook("POST /transactions/json", func(b *Book, r *http.Request) answer {
-		return s.misbehave(Create, func(fault Fault) answer {
+		return s.misbehave(Create, r, func(fault Fault) answer {
 			body, _ := io.ReadAll(r.Body) // A cut body fails as bad JSON.
 			t, refused := readOrder(body)
 			if t == nil {
@@ -58,7 +64,7 @@ func (s *Simulator) routeTransactions() {
 	})
 	for _, call := range []Call{Commit, Cancel} {
 		s.routeBook("POST /transactions/{id}/"+string(call), func(b *Book, r *http.Request) answer {
-			return s.misbehave(call, func(fault Fault) answer { return b.closeHold(r.PathValue("id"), call, fault) })
+			return s.misbehave(call, r, func(fault Fault) answer { return b.closeHold(r.PathValue("id"), call, fault) })
 		})
 	}
 	s.routeBook("POST /transactions/{id}/revert", (*Book).revert)
@@ -86,13 +92,13 @@ func (b *Book) create(t *transaction, r *http.Request, fault Fault) answer {
 	}
 	seconds, _ := strconv.Atoi(r.Header.Get("X-Ttl")) // Anything but whole seconds means the default, in silence.
 	key := &idempotencyKey{expires: now.Add(cmp.Or(time.Duration(max(seconds, 0))*time.Second, guardTime))}
-	b.keys[name] = key
-	if fault == HalfApply {
-		b.post(t, false)
+	if b.post(t, fault); fault == Forget {
+		return unhandled(http.StatusInternalServerError)
+	}
+	if b.keys[name] = key; fault == HalfApply || fault == Crash {
 		return errHalfDone
 	}
-	b.post(t, true)
-	key.answer = new(t.view(t.latestOperations()))
+	key.answer = new(t.view(t.latest))
 	if !t.hold {
 		key.answer.Status.Code = "CREATED"
 	}
@@ -101,6 +107,9 @@ func (b *Book) create(t *transaction, r *http.Request, fault Fault) answer {
 
 // check ignores an account's blocked flag and status, as Midaz does.
 func (b *Book) check(t *transaction, now time.Time) answer {
+	if t.routed = b.settings.Accounting.ValidateRoutes; t.routed && (len(t.routes) == 0 || slices.ContainsFunc(t.routes, func(id string) bool { return !b.routes[id] })) {
+		return errNoRoute
+	}
 	for _, l := range slices.Concat(t.from, t.to) {
 		if b.byAlias[l.Alias] == nil {
 			return refusal(http.StatusUnprocessableEntity, "0019", "Account Ineligibility Error")
@@ -125,34 +134,23 @@ func (b *Book) check(t *transaction, now time.Time) answer {
 	return answer{}
 }
 
-func (b *Book) post(t *transaction, searchable bool) {
+func (b *Book) post(t *transaction, fault Fault) {
 	t.id, t.status, t.createdAt = newID(), approved, b.sim.now()
-	if t.hold {
+	if t.lostMetadata, t.forgotten = fault == HalfApply, fault == Forget; t.hold {
 		t.status = pending
-		b.move(t.from, -1, +1)
-	} else {
-		b.move(t.from, -1, 0)
-		b.move(t.to, +1, 0)
 	}
-	b.transactions[t.id], b.inOrder = t, append(b.inOrder, t)
+	if fault == HalfApply || fault == Crash {
+		t.writtenAt = t.createdAt.Add(repairDelay)
+	}
+	b.run(t, Create, fault)
+	if b.inOrder = append(b.inOrder, t); t.forgotten {
+		return
+	}
+	b.transactions[t.id] = t
 	for name, value := range t.metadata {
-		if text, isText := value.(string); isText && searchable {
+		if text, isText := value.(string); isText && !t.lostMetadata {
 			b.byMetadata[[2]string{name, text}] = append(b.byMetadata[[2]string{name, text}], t)
 		}
-	}
-}
-
-// move adds each leg, times those signs, to its account's available and on-hold balances.
-func (b *Book) move(legs []Leg, available, onHold int64) {
-	now := b.sim.now()
-	for _, l := range legs {
-		a, change := b.byAlias[l.Alias], l.Amount.Mul(decimal.NewFromInt(available))
-		if l.Alias == external { // It goes up as money comes in.
-			change = change.Neg()
-		}
-		a.balance.Available = a.balance.Available.Add(change)
-		a.balance.OnHold = a.balance.OnHold.Add(l.Amount.Mul(decimal.NewFromInt(onHold)))
-		a.cached, a.usedAt = a.obeyed(now), now
 	}
 }
 
@@ -167,21 +165,24 @@ func (b *Book) closeHold(id string, call Call, fault Fault) answer {
 	case fault == Refuse:
 		return errNotAllowed
 	}
-	t.lockedUntil = now.Add(guardTime)
-	status := approved
-	if call == Commit {
-		t.commits++
-		b.move(t.from, 0, -1)
-		b.move(t.to, +1, 0)
-	} else {
-		status, t.cancels = canceled, t.cancels+1
-		b.move(t.from, +1, -1)
+	if !t.routed && b.settings.Accounting.ValidateRoutes {
+		return errNoRoute
 	}
-	if fault == HalfApply {
+	if b.run(t, call, fault); fault == Forget { // It drops its lock too.
+		return unhandled(http.StatusInternalServerError)
+	}
+	status, count := approved, &t.commits
+	if call == Cancel {
+		status, count = canceled, &t.cancels
+	}
+	*count++
+	if t.lockedUntil = now.Add(guardTime); fault == HalfApply {
 		return errHalfDone
 	}
-	t.status = status
-	return answer{Status: http.StatusCreated, Body: t.view(t.latestOperations())}
+	if t.status = status; fault == Crash {
+		return errHalfDone
+	}
+	return answer{Status: http.StatusCreated, Body: t.view(t.latest)}
 }
 
 // revert shares create's keys, so without one it replays the reversal of any look-alike.

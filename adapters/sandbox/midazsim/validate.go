@@ -15,6 +15,7 @@ import (
 type order struct {
 	Pending           bool
 	Description, Code *string
+	RouteID           string
 	Metadata          map[string]any
 	Send              *struct {
 		money
@@ -29,10 +30,10 @@ type money struct {
 }
 
 type orderLeg struct {
-	AccountAlias string
-	Amount       money
-	Description  *string
-	Metadata     map[string]any
+	AccountAlias, RouteID string
+	Amount                money
+	Description           *string
+	Metadata              map[string]any
 }
 
 // amount must be a JSON string.
@@ -69,6 +70,10 @@ func readOrder(body []byte) (*transaction, answer) {
 		return bad(code, "Invalid Metadata")
 	}
 	t := &transaction{amount: o.Send.Value.value, hold: o.Pending, metadata: o.Metadata, from: legsOf(o.Send.Source.From), to: legsOf(o.Send.Distribute.To)}
+	t.routes = []string{o.RouteID}
+	for _, l := range slices.Concat(o.Send.Source.From, o.Send.Distribute.To) {
+		t.routes = append(t.routes, l.RouteID)
+	}
 	switch {
 	case !t.amount.IsPositive():
 		return nil, refusal(http.StatusUnprocessableEntity, "0125", "Invalid Transaction Value")

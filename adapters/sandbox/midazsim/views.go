@@ -3,7 +3,7 @@ package midazsim
 import (
 	"cmp"
 	"net/http"
-	"slices"
+	"sort"
 	"strconv"
 	"strings"
 	"time"
@@ -17,46 +17,16 @@ type transactionView struct {
 	Status     status          `json:"status"`
 	Amount     decimal.Decimal `json:"amount"`
 	Metadata   map[string]any  `json:"metadata,omitempty"`
-	Operations []operationView `json:"operations"`
+	Operations []*operation    `json:"operations"`
+	CreatedAt  time.Time       `json:"createdAt"`
 }
 
-type operationView struct {
-	Type   string `json:"type"`
-	Alias  string `json:"accountAlias"`
-	Amount struct {
-		Value decimal.Decimal `json:"value"`
-	} `json:"amount"`
-}
-
-func operations(kind string, legs []Leg) (views []operationView) {
-	for _, l := range slices.Backward(legs) { // Their order is not the request's.
-		if view := (operationView{Type: kind, Alias: l.Alias}); !l.Amount.IsZero() {
-			view.Amount.Value = l.Amount
-			views = append(views, view)
-		}
+func (t *transaction) view(operations []*operation) transactionView {
+	view := transactionView{t.id, t.parent, status{t.status}, t.amount, t.metadata, operations, t.createdAt}
+	if t.lostMetadata {
+		view.Metadata = nil
 	}
-	return views
-}
-
-func (t *transaction) latestOperations() []operationView {
-	switch t.status {
-	case pending:
-		return operations("ON_HOLD", t.from)
-	case canceled:
-		return operations("RELEASE", t.from)
-	}
-	return append(operations("CREDIT", t.to), operations("DEBIT", t.from)...)
-}
-
-func (t *transaction) allOperations() []operationView {
-	if t.hold && t.status != pending {
-		return append(operations("ON_HOLD", t.from), t.latestOperations()...)
-	}
-	return t.latestOperations()
-}
-
-func (t *transaction) view(operations []operationView) transactionView {
-	return transactionView{t.id, t.parent, status{t.status}, t.amount, t.metadata, operations}
+	return view
 }
 
 func limitOf(r *http.Request) int {
@@ -72,13 +42,13 @@ func (b *Book) readTransaction(r *http.Request) answer {
 	case t == nil:
 		return errNoEntity
 	}
-	all := t.allOperations()
-	return ok(t.view(all[:min(len(all), limitOf(r))]))
+	return ok(t.view(t.operations[:min(len(t.operations), limitOf(r))]))
 }
 
 // listTransactions applies only one of several metadata filters, ignores status, and gives null for no match.
+// A page that holds a half-written transaction fails.
 func (b *Book) listTransactions(r *http.Request) answer {
-	query, matches := r.URL.Query(), b.inOrder
+	query, matches, now := r.URL.Query(), b.inOrder, b.sim.now()
 	for name := range query {
 		if key, isMetadata := strings.CutPrefix(name, "metadata."); isMetadata {
 			if b.sim.behaviour.SearchDown {
@@ -87,30 +57,54 @@ func (b *Book) listTransactions(r *http.Request) answer {
 			matches = b.byMetadata[[2]string{key, query.Get(name)}]
 		}
 	}
+	found, refused := pageOf(matches, r, now, func(t *transaction) (string, time.Time, bool) { return t.id, t.createdAt, !t.forgotten })
+	if refused.Status != 0 {
+		return refused
+	}
+	views := page[transactionView]{NextCursor: found.NextCursor}
+	for _, t := range found.Items {
+		if now.Before(t.writtenAt) {
+			return unhandled(http.StatusInternalServerError)
+		}
+		views.Items = append(views.Items, t.view(t.operations))
+	}
+	return ok(views)
+}
+
+// pageOf applies a list's dates, order, limit and cursor to items that are in the order of their ids.
+func pageOf[T any](items []T, r *http.Request, now time.Time, describe func(T) (id string, at time.Time, shown bool)) (found page[T], refused answer) {
+	query, limit := r.URL.Query(), limitOf(r)
 	first, last, cursor := query.Get("start_date"), query.Get("end_date"), query.Get("cursor")
 	switch {
-	case limitOf(r) > 100:
-		return refusal(http.StatusBadRequest, "0080", "Pagination Limit Exceeded")
+	case limit > 100:
+		return found, refusal(http.StatusBadRequest, "0080", "Pagination Limit Exceeded")
 	case (first == "") != (last == ""):
-		return refusal(http.StatusBadRequest, "0083", "Invalid Date Range")
+		return found, refusal(http.StatusBadRequest, "0083", "Invalid Date Range")
 	case cursor != "" && !isID(cursor):
-		return refusal(http.StatusBadRequest, "0082", "Invalid Query Parameter")
+		return found, refusal(http.StatusBadRequest, "0082", "Invalid Query Parameter")
 	case first == "":
-		first, last = b.sim.now().AddDate(0, -3, 0).Format(time.DateOnly), "9999-12-31"
+		first, last = now.AddDate(0, -3, 0).Format(time.DateOnly), "9999-12-31"
 	}
-	if matches = slices.Clone(matches); query.Get("sort_order") == "desc" {
-		slices.Reverse(matches)
+	i, step := 0, +1
+	if query.Get("sort_order") == "desc" {
+		i, step = len(items)-1, -1
 	}
-	var found page[transactionView]
-	for _, t := range matches[1+slices.IndexFunc(matches, func(t *transaction) bool { return t.id == cursor }):] {
-		if day := t.createdAt.UTC().Format(time.DateOnly); day < first || day > last {
+	if cursor != "" {
+		i = step + sort.Search(len(items), func(i int) bool {
+			id, _, _ := describe(items[i])
+			return id >= cursor
+		})
+	}
+	for previous := ""; i >= 0 && i < len(items); i += step {
+		id, at, shown := describe(items[i])
+		if day := at.UTC().Format(time.DateOnly); !shown || day < first || day > last {
 			continue
 		}
-		if len(found.Items) == limitOf(r) {
-			found.NextCursor = found.Items[len(found.Items)-1].ID
+		if len(found.Items) == limit {
+			found.NextCursor = previous
 			break
 		}
-		found.Items = append(found.Items, t.view(t.allOperations()))
+		found.Items, previous = append(found.Items, items[i]), id
 	}
-	return ok(found)
+	return found, answer{}
 }
