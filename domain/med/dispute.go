@@ -27,7 +27,7 @@ func counts(p payout.Sourced, request RequestState) bool {
 	if request.Traced {
 		return !p.Refunds() && p.Answers == request.ID
 	}
-	return p.Refunds() && p.Reason().IsMED()
+	return p.Refunds() && (p.Reason().IsMED() || p.Undoes != "")
 }
 
 // traces reports whether a request shows that the case is about a later hop.
@@ -66,7 +66,11 @@ func (d Dispute) CountPaid(request *Request) (err error) {
 	candidates := slices.DeleteFunc(slices.Clone(d.Payouts), func(p payout.Sourced) bool {
 		return !counts(p, request.s) || p.Verdict != "" && !p.Arrived()
 	})
-	lacking := func() pix.Amount { return request.s.Amount - request.s.Repaid() }
+	countable := request.s.Amount
+	if request.s.ForTheRest { // Earlier refunds were taken off what it asks for, and must not be taken off again.
+		countable -= d.Pix.Unrefunded()
+	}
+	lacking := func() pix.Amount { return countable - request.s.Repaid() }
 	rank := func(p payout.Sourced) int {
 		if d.available(p, request.s) == lacking() {
 			return 0

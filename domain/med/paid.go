@@ -75,6 +75,18 @@ func (p Paid) CheckRequest(kind RequestType, amount pix.Amount, d Deadlines, now
 	return p.Reports[i], nil
 }
 
+// Request opens one of ours, if CheckRequest allows it.
+func (p Paid) Request(f Filing, kind RequestType, d Deadlines, payAtOnce bool, now time.Time) (*Request, error) {
+	report, err := p.CheckRequest(kind, f.Amount, d, now)
+	if err != nil {
+		return nil, err
+	}
+	request := NewRequest(f, kind, report, d, now)
+	request.s.ForTheRest = f.Subject.Role == InHouse && f.Amount == p.Unreturned
+	request.Heed(report, payAtOnce, now)
+	return request, nil
+}
+
 func (p Paid) checkWindow(days int, now time.Time) error {
 	if !pix.WithinDays(p.SettledAt, days, now) {
 		return fault.New(fault.ContestExpired, "a Pix can be contested for %d days after the day it settled", days)

@@ -3,6 +3,7 @@ package med
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"devolve/domain/cashin"
@@ -67,17 +68,24 @@ func (r *Recovery) Doubt(payment pix.EndToEndID, now time.Time) {
 }
 
 // Clear undoes Doubt, once a request has named the payment.
-func (r *Recovery) Clear(payment pix.EndToEndID) {
-	if slices.Contains(r.s.Unsure, payment) {
-		r.s.Unsure = slices.DeleteFunc(slices.Clone(r.s.Unsure), func(id pix.EndToEndID) bool { return id == payment })
-		r.s.Touch()
+func (r *Recovery) Clear(payment pix.EndToEndID, now time.Time) {
+	s := &r.s
+	if !slices.Contains(s.Unsure, payment) {
+		return
+	}
+	s.Unsure = slices.DeleteFunc(slices.Clone(s.Unsure), func(id pix.EndToEndID) bool { return id == payment })
+	if s.Touch(); slices.ContainsFunc(s.Flags, func(f operation.Flag) bool { return strings.HasPrefix(f.Detail, unnamed) }) {
+		s.Lower(now, operation.ProviderContradicts)
+		r.askWhose(now)
 	}
 }
+
+const unnamed = "no request names"
 
 // askWhose is for a recovery that was undone while the payment's request was open, so that none will ever name it.
 func (r *Recovery) askWhose(now time.Time) {
 	if s := &r.s; s.SendsBack && !s.Concluding && len(s.Unsure) > 0 {
-		s.Raise(now, operation.ProviderContradicts, fmt.Sprintf("no request names %s, which may be this recovery's, and has not been sent back", s.Unsure))
+		s.Raise(now, operation.ProviderContradicts, fmt.Sprintf("%s %s, which may be this recovery's, and has not been sent back", unnamed, s.Unsure))
 	}
 }
 

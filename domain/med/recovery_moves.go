@@ -59,7 +59,7 @@ func (r *Recovery) TakeRequest(now time.Time) error {
 	switch s := &r.s; {
 	case !s.Reached(Refunding):
 		r.move(Refunding, now)
-	case !s.Manual:
+	case !s.Manual || s.Status == Cancelled:
 		return fault.New(fault.IllegalMove, "the transfer's funds recovery is already %s", s.Status)
 	}
 	return nil

@@ -85,6 +85,8 @@ type RequestState struct {
 	// Traced says that the Pix is a later hop. Without a RefundAccount only a person can pay it, outside Devolve.
 	Traced        bool      `json:"traced,omitzero"`
 	RefundAccount pix.Party `json:"refundAccount,omitzero"`
+	// ForTheRest says that it asks for all that had not been refunded when it was opened. We know that only of an in-house one.
+	ForTheRest bool `json:"forTheRest,omitzero"`
 
 	// Acceptance is an answer whose refunds have not all settled.
 	Acceptance *Acceptance `json:"acceptance,omitempty"`

@@ -73,14 +73,11 @@ func (s *Service) RequestMoneyBack(ctx context.Context, order RequestOrder) (eng
 }
 
 func (s *Service) newRequest(u *engine.UnitOfWork, filing med.Filing, paid med.Paid, kind med.RequestType) (*med.Request, error) {
-	report, err := paid.CheckRequest(kind, filing.Amount, s.Deadlines, u.Now)
-	if err != nil {
-		return nil, err
+	request, err := paid.Request(filing, kind, s.Deadlines, s.PayAtOnce, u.Now)
+	if err == nil {
+		u.Add(request)
 	}
-	request := med.NewRequest(filing, kind, report, s.Deadlines, u.Now)
-	request.Heed(report, s.PayAtOnce, u.Now)
-	u.Add(request)
-	return request, nil
+	return request, err
 }
 
 func controlled(controlKey operation.ID) engine.Idempotency {

@@ -42,6 +42,9 @@ func linkCredit(u *engine.UnitOfWork, credit cashin.State) error {
 	if slices.ContainsFunc(requests, func(r *med.Request) bool { return r.Receive(credit.ID, credit.Payment, u.Now) }) {
 		return err
 	}
+	if credit.Internal() && credit.Payment.Purpose == pix.LaterHopPayment { // We made it, for a request that will name it.
+		return err
+	}
 	recoveries = slices.DeleteFunc(recoveries, func(r *med.Recovery) bool { return !r.State().Expects(credit.SettledAt) })
 	for _, recovery := range recoveries {
 		if len(recoveries) == 1 {
@@ -97,7 +100,7 @@ func noteRecovered(u *engine.UnitOfWork, request *med.Request, event operation.E
 	all, err := recoveriesOf(u, recovery.State().Account)
 	for _, paid := range state.Repayments {
 		for _, other := range all {
-			other.Clear(paid.ReturnID)
+			other.Clear(paid.ReturnID, u.Now)
 		}
 		// There is none where our own customer, as a later hop, was asked to pay an account elsewhere.
 		if credit, loadErr := engine.LoadByExternalID[*cashin.CashIn](u, paid.ReturnID); loadErr == nil {

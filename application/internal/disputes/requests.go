@@ -67,6 +67,10 @@ func cancelRequest(u *engine.UnitOfWork, request *med.Request) error {
 	if err := request.Cancel(u.Now); err != nil {
 		return err
 	}
+	if state := request.State(); state.Role == med.InHouse && state.Recovery != "" { // There is no DICT to cancel its report.
+		_, err := cancelRecovery(u, state.Recovery, false)
+		return err
+	}
 	return engine.IfLinked(u, request.State().Recovery, func(r *med.Recovery) { r.Follow(med.Cancelled, u.Now) })
 }
 

@@ -66,7 +66,7 @@ func (p medPayout) isMEDs() bool { return p.Payment.Description == "" && p.Answe
 func (p medPayout) toVictim() bool { return p.Payment.Purpose == "IPRT" }
 
 func (p medPayout) meetsRequests() bool {
-	return p.toVictim() || p.Payment.Reason == "FR01" || p.Payment.Reason == "BE08"
+	return p.toVictim() || p.Undoes != "" || p.Payment.Reason == "FR01" || p.Payment.Reason == "BE08"
 }
 
 func legOf(legs []midazsim.Leg, alias ledger.Alias) pix.Amount {

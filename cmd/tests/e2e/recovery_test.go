@@ -315,3 +315,74 @@ func TestARecoveryBetweenOurOwnCustomers(t *testing.T) {
 	_, err := w.BTG.Case(root)
 	assert.Error(t, err, "BTG hears nothing of the recovery")
 }
+
+// scammedInHouse is a payment of 100.00 between two customers, whose report is agreed.
+func (w *world) scammedInHouse() (paid, received transfer, report medCase) {
+	suspect := w.customer(nil)
+	paid = w.customer(body{"balance": "100.00"}).payKey(suspect.Text("pixKey"), "100.00")
+	received, report = paid.creditTo(suspect), w.opened(paid.tryReport(nil))
+	w.blocks("100.00")
+	has(w.t, report.move("closed", agreed), "analysis_result", "agreed")
+	return paid, received, report
+}
+
+func TestARequestForTheRestDoesNotCountWhatItLeftOut(t *testing.T) {
+	w := newWorld(t)
+	paid, received, _ := w.scammedInHouse()
+	received.refundFor("FR01", body{"amount": "50.00"}).becomes("COMPLETED")
+	request := w.opened(paid.tryRequest("fraud", body{"amount": 50}))
+	received.refundFor("FR01", body{"amount": "20.00"}).becomes("COMPLETED")
+	request.move("closed", accepted)
+	has(t, request.becomes("closed"), "analysis_result", "totally_accepted", "refunded_amount", "50")
+	paid.holds("100.00", "0.00")
+	received.holds("0.00", "0.00")
+}
+
+func TestCancellingAFraudRequestIsFinal(t *testing.T) {
+	w := newWorld(t)
+	paid, received, report := w.scammedInHouse()
+	w.opened(paid.tryRequest("fraud", nil)).move("cancelled", nil)
+	report.becomes("cancelled")
+	assert.Equal(t, 422, paid.tryRequest("fraud", nil).Status)
+	received.receive("1.00") // Its marker fell with the report.
+	received.holds("101.00", "0.00")
+
+	p := w.scammed()
+	w.opened(p.tryReport(nil)).otherSideSays("agreed")
+	w.opened(p.tryRequest("fraud", nil)).move("cancelled", nil)
+	assert.Contains(t, []int{409, 422}, p.tryRequest("fraud", nil).Status)
+}
+
+func TestMoneyThatNoRequestNamesYetIsNotSentBackByMistake(t *testing.T) {
+	w := newWorld(t)
+	victim := w.customer(body{"balance": "80.00"})
+	first, second := victim.payOtherBank("10.00"), victim.payOtherBank("70.00")
+	first.becomes("COMPLETED")
+	second.becomes("COMPLETED")
+	undone := first.recovered()
+	undone.bringsBack("10.00", hop("10.00", "10.00"))
+	undone.do("cancel")
+	w.api.await(undone.path(), "sentBackAmount", "10.00")
+
+	mule, _ := w.laterHop(w.customer(nil))
+	request := mule.demanded("fraud", body{"victimAccountId": victim.id})
+	request.move("closed", accepted)
+	request.becomes("closed")
+	second.recovered().bringsBack("70.00", hop("70.00", "0.00"), hop("70.00", "70.00"))
+	w.idle()
+	victim.holds("170.00", "0.00")
+	w.asksAttention(undone.id)
+}
+
+func TestARequestForMoneyAlreadySentBackIsAccepted(t *testing.T) {
+	w := newWorld(t)
+	r := w.scammed().recovered()
+	r.bringsBack("900.00", hop("900.00", "900.00"))
+	recovered := transfer{r.customer, "", w.api.ok(get, r.path()+"/refunds", nil).Text("refunds.0.refundTransactionId")}
+	r.do("cancel")
+	w.api.await(r.path(), "sentBackAmount", "900.00")
+	request := recovered.demanded("fraud", nil)
+	request.move("closed", accepted)
+	request.closesWith("totally_accepted", "900.00")
+	assert.Len(t, w.sent(), 2, "the scam, and the money's way back")
+}
