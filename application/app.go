@@ -40,6 +40,8 @@ type Ports struct {
 	// Without a Schedule, an operation that cannot be read or saved is not flagged. Without Clients, all clients are read to find an account's.
 	Schedule ports.Schedule
 	Clients  ports.AccountClients
+	// Without Clearing, holds are aimed at the outside whatever the policy says.
+	Clearing ports.Clearing
 	// Now is business time, which the sandbox can move.
 	Now func() time.Time
 	// NewID gives ids that sort by creation.
@@ -51,6 +53,8 @@ type Policy struct {
 	ISPB             pix.ISPB
 	RefundWindowDays int
 	DefaultFee       cashin.Fee
+	// ClearingAlias is the account that holds are aimed at, if any.
+	ClearingAlias ledger.Alias
 	// DefaultEndpoint has no URL if there is none.
 	DefaultEndpoint webhook.Endpoint
 
@@ -107,7 +111,10 @@ func New(p Ports, policy Policy) *App {
 		Institution: policy.Institution, PayAtOnce: policy.PayAtOnce,
 	})
 	hearing := inbox.New(e, inbox.Config{Store: p.Store, CashIns: receiving, Disputes: disputing, ISPB: policy.ISPB})
-	reconciling := books.New(e, books.Config{Store: p.Store, Ledger: p.Ledger, Provider: p.Provider})
+	reconciling := books.New(e, books.Config{
+		Store: p.Store, Ledger: p.Ledger, Provider: p.Provider, Clearing: p.Clearing,
+		ClearingAlias: policy.ClearingAlias,
+	})
 	announcing := webhooks.New(e, webhooks.Config{
 		Store: p.Store, Settings: p.Settings, Clients: p.Clients, Courier: p.Courier, Payloads: p.Payloads, CashIns: receiving,
 		DefaultEndpoint: policy.DefaultEndpoint,

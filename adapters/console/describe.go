@@ -116,6 +116,8 @@ func (d *description) payout(s payout.State) {
 	switch {
 	case s.Debit.Stage == ledger.Refused:
 		d.Whereabouts = "It never left the paying accounts."
+	case s.Debit.Unsettled() && s.Debit.Doubt.Exists():
+		d.Whereabouts = "Midaz may or may not have debited it. Nothing has been sent."
 	case s.Debit.Unsettled():
 		d.Whereabouts = "Midaz has not confirmed the debit. Nothing has been sent."
 	case s.Flagged(operation.PaidAfterRelease):
@@ -158,6 +160,9 @@ func (d *description) cashIn(s cashin.State) {
 		}
 	case operation.Processing:
 		d.Whereabouts = "It has reached the institution, and has not been credited yet."
+		if s.Credit.Unsettled() && s.Credit.Doubt.Exists() {
+			d.Whereabouts = "It has reached the institution. Midaz may or may not have credited it."
+		}
 	case operation.Failed:
 		d.Whereabouts = "It was not credited."
 	case operation.Pending, cashin.Approved, cashin.Denied, cashin.Abandoned:

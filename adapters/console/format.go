@@ -119,6 +119,7 @@ func meaning(reason operation.Reason) string {
 		operation.SendBackShort:         "Recovered money could not all be sent back",
 		operation.BlockOverdue:          "Money is blocked past every MED deadline",
 		operation.BlockRefused:          "Midaz refused to move blocked money",
+		operation.ClearingRefused:       "Midaz refuses to move cleared money",
 		operation.ReconciliationDiffers: "Reconciliation found a difference",
 		operation.RecordUnreadable:      "The stored record cannot be read",
 	}[reason]

@@ -25,7 +25,14 @@ type Config struct {
 	CRMVersion int
 	// AuthURL is empty where Midaz runs without authentication.
 	AuthURL, ClientID, ClientSecret string
+	// Routes is zero unless the ledger validates routes.
+	Routes Routes
+	// ActiveStatuses has the account statuses, beside ACTIVE, that may move money, with commas between them.
+	ActiveStatuses string
 }
+
+// Routes has the id of a transaction route, and those of its two operation routes.
+type Routes struct{ Transaction, Source, Destination string }
 
 // Client implements ports.Ledger and ports.Directory.
 type Client struct {
@@ -90,6 +97,8 @@ const (
 	codeKeyInUse     errorCode = "0084"
 	codeNoAlias      errorCode = "0085"
 	codeNotPending   errorCode = "0099"
+	codeTryAgain     errorCode = "0174"
+	codeNoSuchPath   errorCode = "0484"
 	codeHoldLocked   errorCode = "0486"
 	codeNoHolder     errorCode = "CRM-0006"
 )
@@ -110,6 +119,8 @@ func failed[T any](answer remote.Answer) call.Result[T] {
 	switch code := codeOf(answer); {
 	case answer.Outcome == call.NotSent, answer.Status == http.StatusUnauthorized, answer.Status == http.StatusForbidden:
 		result.Outcome = call.NotSent // Authorization comes before anything is looked at.
+	case code == codeTryAgain, code == codeNoSuchPath: // Neither is about the movement.
+		result.Outcome, result.Detail = call.NotSent, result.Detail+", code "+string(code)
 	case code != "":
 		result.Outcome, result.Detail = call.Refused, result.Detail+", code "+string(code)
 	}

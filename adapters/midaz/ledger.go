@@ -5,7 +5,9 @@ import (
 	"context"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/shopspring/decimal"
 
@@ -29,9 +31,10 @@ var refusals = map[errorCode]fault.Code{
 
 // Post implements ports.Ledger.
 func (c *Client) Post(ctx context.Context, movement ledger.Movement) call.Result[ledger.Transaction] {
-	body := newTransaction{Pending: movement.Hold, Metadata: map[string]ledger.Key{keyField: movement.Key}}
+	routes := c.config.Routes
+	body := newTransaction{Pending: movement.Hold, Route: routes.Transaction, Metadata: map[string]ledger.Key{keyField: movement.Key}}
 	body.Send.money = money{asset, movement.From.Total()}
-	body.Send.Source.From, body.Send.Distribute.To = legs(movement.From), legs(movement.To)
+	body.Send.Source.From, body.Send.Distribute.To = legs(movement.From, routes.Source), legs(movement.To, routes.Destination)
 	answer := c.Do(ctx, remote.Request{
 		Name: "create transaction", Method: http.MethodPost, URL: c.transactions + "/json", Body: body,
 		Header: http.Header{"X-Idempotency": {string(movement.Key)}, "X-Ttl": {strconv.Itoa(int(ledger.KeyTTL.Seconds()))}},
@@ -45,6 +48,7 @@ func (c *Client) Post(ctx context.Context, movement ledger.Movement) call.Result
 		result.Outcome, result.Code = call.Unknown, fault.InProgress
 	case result.Outcome == call.Refused:
 		result.Code = cmp.Or(refusals[code], fault.LedgerRefused)
+		result.Detail += ", from " + movement.From.String() + " to " + movement.To.String()
 	}
 	return result
 }
@@ -107,18 +111,20 @@ type money struct {
 type leg struct {
 	AccountAlias ledger.Alias `json:"accountAlias"`
 	Amount       money        `json:"amount"`
+	Route        string       `json:"routeId,omitempty"`
 }
 
-func legs(side ledger.Legs) []leg {
+func legs(side ledger.Legs, route string) []leg {
 	written := make([]leg, len(side))
 	for i, l := range side {
-		written[i] = leg{l.Alias, money{asset, l.Amount}}
+		written[i] = leg{l.Alias, money{asset, l.Amount}, route}
 	}
 	return written
 }
 
 type newTransaction struct {
 	Pending  bool                  `json:"pending"`
+	Route    string                `json:"routeId,omitempty"`
 	Metadata map[string]ledger.Key `json:"metadata"`
 	Send     struct {
 		money
@@ -137,15 +143,26 @@ type transaction struct {
 	Status              struct{ Code ledger.Status }
 	Amount              decimal.Decimal
 	Metadata            struct{ DevolveKey ledger.Key }
-	Operations          []struct {
-		Type         string
-		AccountAlias ledger.Alias
-		Amount       struct{ Value decimal.Decimal }
-	}
+	CreatedAt           time.Time
+	Operations          []operation
 }
 
+type operation struct {
+	Type, BalanceKey      string
+	AccountAlias          ledger.Alias
+	Amount                struct{ Value decimal.Decimal }
+	Balance, BalanceAfter position
+	CreatedAt             time.Time
+}
+
+type position struct {
+	Available, OnHold decimal.Decimal
+	Version           int64
+}
+
+// read allows for routed holds, which list a DEBIT at once and a CREDIT to the payer when cancelled, and for overdrafts, which take part of a leg.
 func (t transaction) read() ledger.Transaction {
-	read := ledger.Transaction{ID: t.ID, Key: t.Metadata.DevolveKey, Status: t.Status.Code, Amount: centavos(t.Amount)}
+	read := ledger.Transaction{ID: t.ID, Key: t.Metadata.DevolveKey, Status: t.Status.Code, Amount: centavos(t.Amount), CreatedAt: t.CreatedAt}
 	if read.Status == "CREATED" { // What a direct transaction says until it is read back.
 		read.Status = ledger.Posted
 	}
@@ -153,10 +170,25 @@ func (t transaction) read() ledger.Transaction {
 	for _, o := range t.Operations {
 		sides[o.Type] = sides[o.Type].Plus(o.AccountAlias, centavos(o.Amount.Value))
 	}
-	if read.Debits, read.Credits = sides["DEBIT"], sides["CREDIT"]; read.Debits == nil {
+	if read.Debits = sides["DEBIT"]; len(read.Debits) == 0 {
 		read.Debits = sides["ON_HOLD"]
 	}
+	if read.Status == ledger.Posted {
+		read.Credits = sides["CREDIT"]
+	}
+	for _, overdraft := range sides["OVERDRAFT"] {
+		side := &read.Debits
+		if t.credits(overdraft.Alias) && read.Status == ledger.Posted {
+			side = &read.Credits
+		}
+		*side = side.Plus(overdraft.Alias, min(overdraft.Amount, max(0, read.Amount-side.Total())))
+	}
 	return read
+}
+
+// credits reports whether the account has a CREDIT, which is for zero when all of it paid an overdraft off.
+func (t transaction) credits(alias ledger.Alias) bool {
+	return slices.ContainsFunc(t.Operations, func(o operation) bool { return o.Type == "CREDIT" && o.AccountAlias == alias })
 }
 
 // centavos rounds down: Midaz allows more decimals, which no Pix could pay out.

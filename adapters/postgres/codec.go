@@ -8,6 +8,7 @@ import (
 
 	"devolve/domain/cashin"
 	"devolve/domain/cashout"
+	"devolve/domain/clearing"
 	"devolve/domain/collection"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -37,9 +38,9 @@ type codec struct {
 
 var codecs = map[operation.Kind]codec{
 	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" }),
-	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" }),
+	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" || s.Clearing() != "" }),
 	operation.Initiation:     firstUnless(cashout.RestoreInitiation, func(s cashout.InitiationState) bool { return s.Payment.Purpose != "" }),
-	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Undoes != "" }),
+	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Undoes != "" || s.Clearing() != "" }),
 	operation.Report:         firstUnless(report.Restore, func(s report.State) bool { return s.Payment.Purpose != "" }),
 	operation.Collection:     codecOf(1, collection.Restore),
 	operation.Infraction:     codecOf(2, med.RestoreInfraction),
@@ -47,6 +48,7 @@ var codecs = map[operation.Kind]codec{
 	operation.Block:          codecOf(2, med.RestoreBlock),
 	operation.Recovery:       codecOf(2, med.RestoreRecovery),
 	operation.FraudMarker:    codecOf(2, med.RestoreMarker),
+	operation.ClearingBatch:  codecOf(2, clearing.Restore),
 	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
 	operation.StrayEvent:     codecOf(1, stray.Restore),
 	operation.Reconciliation: codecOf(1, reconcile.RestoreRun),
@@ -57,7 +59,7 @@ type aggregate[State any] interface {
 	State() State
 }
 
-// firstUnless is for a kind that only MED gives anything of format 2. Its other rows stay open to a binary of format 1.
+// firstUnless is for a kind of which only some rows use anything of format 2. The others stay open to a binary of format 1.
 func firstUnless[State any, A aggregate[State]](restore func(State) A, usesSecond func(State) bool) codec {
 	c := codecOf(2, restore)
 	c.fitsFirst = func(op operation.Operation) bool { return !usesSecond(op.(A).State()) }

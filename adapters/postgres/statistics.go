@@ -20,6 +20,10 @@ func (db *DB) Volumes(ctx context.Context, since time.Time) ([]ports.Volume, err
 
 // Consolidate implements ports.Statistics.
 func (db *DB) Consolidate(ctx context.Context) error {
+	return errors.Join(db.foldClearing(ctx), db.foldTallies(ctx))
+}
+
+func (db *DB) foldTallies(ctx context.Context) error {
 	return db.inBatches(ctx, `
 		WITH changes AS (
 			DELETE FROM tally_changes WHERE (SELECT pg_try_advisory_xact_lock(hashtext('devolve tallies')))

@@ -24,6 +24,8 @@ const (
 	ISPB pix.ISPB = "12345678"
 	// BlockAlias is the account that holds money blocked by MED.
 	BlockAlias = "@med-block"
+	// ClearingAlias is the account that holds are aimed at.
+	ClearingAlias = "@pix-clearing"
 	// Operator is the console's user.
 	Operator = "operator"
 )
@@ -64,6 +66,8 @@ func Start(apiURL string, outbox func(btgsim.Event)) (*World, error) {
 	w.Midaz = midazsim.New(w.Clock.Now, w.secrets["MIDAZ_CLIENT_SECRET"])
 	w.Book = w.Midaz.NewBook()
 	w.Book.Open(BlockAlias, nil)
+	w.Book.Open(ClearingAlias, nil)
+	w.Midaz.Index("devolveKey")
 	config := btgsim.Config{
 		ISPB: ISPB, ClientSecret: w.secrets["BTG_CLIENT_SECRET"], WebhookSecret: w.secrets["BTG_WEBHOOK_SECRET"], Now: w.Clock.Now,
 		EventsURL: apiURL + "/v1/payment/webhooks/btg/events", Outbox: outbox,
@@ -88,7 +92,7 @@ func (w *World) Attach(app *application.App) { w.app.Store(app) }
 func (w *World) Env() map[string]string {
 	midaz := w.MidazServer.URL()
 	env := map[string]string{
-		"PIX_ISPB": string(ISPB), "MED_BLOCK_ALIAS": BlockAlias, "MED_SWEEP_INTERVAL": "2s",
+		"PIX_ISPB": string(ISPB), "MIDAZ_CLEARING_ALIAS": ClearingAlias, "MED_BLOCK_ALIAS": BlockAlias, "MED_SWEEP_INTERVAL": "2s",
 		"MED_CONTACT_EMAIL": "med@devolve.example", "MED_CONTACT_PHONE": "+551100000000",
 		"PIX_INSTITUTION_NAME": "Banco Sandbox S.A.", "PIX_INSTITUTION_DOCUMENT": "12345678000195", "MED_PAYER_BRANCH": "0001", "MED_PAYER_ACCOUNT": "1",
 		"MIDAZ_ONBOARDING_URL": midaz, "MIDAZ_TRANSACTION_URL": midaz, "PLUGIN_CRM_BASE_URL": midaz, "PLUGIN_AUTH_ADDRESS": midaz,

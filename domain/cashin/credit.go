@@ -78,9 +78,9 @@ func (c *CashIn) afterPosting(now time.Time) {
 		s.Lower(now, operation.CannotCredit)
 	case ledger.Refused:
 		if s.Refusal != fault.CreditFailed || len(s.Feeds) > 0 { // A repeat is news only to the blocks that expected some of it.
-			s.Record(now, PlanUndone, string(s.Credit.Refusal))
+			s.Record(now, PlanUndone, s.Credit.Why())
 		}
-		c.Refuse(fault.New(fault.CreditFailed, "the credit was refused: %s", s.Credit.Refusal), now)
+		c.Refuse(fault.New(fault.CreditFailed, "the credit was refused: %s", s.Credit.Why()), now)
 		// A new plan follows at once, so the pause belongs before it.
 		s.Failure.Step = Admit
 	case ledger.Wanted, ledger.Lost:

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"slices"
+	"strings"
 
 	"devolve/domain/pix"
 )
@@ -48,6 +49,14 @@ func (l Legs) Plus(alias Alias, amount pix.Amount) Legs {
 // Shift returns the legs with part of one account's share given to another.
 func (l Legs) Shift(from, to Alias, amount pix.Amount) Legs {
 	return l.Plus(from, -amount).Plus(to, amount)
+}
+
+func (l Legs) String() string {
+	parts := make([]string, len(l))
+	for i, leg := range l {
+		parts[i] = string(leg.Alias) + " " + leg.Amount.String()
+	}
+	return strings.Join(parts, ", ")
 }
 
 // Equal ignores order.

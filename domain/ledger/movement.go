@@ -35,6 +35,7 @@ type Transaction struct {
 	Amount pix.Amount
 	// Debits includes amounts on hold. Credits is empty until a hold is committed.
 	Debits, Credits Legs
+	CreatedAt       time.Time
 }
 
 // Status is where a transaction stands in the ledger.
@@ -59,6 +60,8 @@ type Movement struct {
 	Refusal       fault.Code    `json:"refusal,omitzero"`
 	Doubt         call.Doubt    `json:"doubt,omitzero"`
 	ConflictSince time.Time     `json:"conflictSince,omitzero"`
+	// Detail is the ledger's own word on a refusal that has just been recorded.
+	Detail string `json:"-"`
 }
 
 // Stage is how far a movement has come.
@@ -77,6 +80,30 @@ const (
 
 // Unsettled reports whether the movement exists and we cannot yet say if it is in the ledger.
 func (m Movement) Unsettled() bool { return m.Key != "" && (m.Stage == Wanted || m.Stage == Lost) }
+
+// Why explains a refusal to an operator.
+func (m Movement) Why() string {
+	if m.Detail == "" {
+		return string(m.Refusal)
+	}
+	return string(m.Refusal) + " (" + m.Detail + ")"
+}
+
+// Accounts lists those on either side.
+func (m Movement) Accounts() (aliases []Alias) {
+	for _, leg := range slices.Concat(m.From, m.To) {
+		aliases = append(aliases, leg.Alias)
+	}
+	return aliases
+}
+
+// SearchFailed is the code of an attempt that was not made, because the ledger could not be searched for an earlier one.
+const SearchFailed fault.Code = "SEARCH_FAILED"
+
+// Untraceable reports whether that result leaves us, for longer than an outage explains, with no way to learn if the money moved.
+func (m Movement) Untraceable(result call.Result[Transaction], now time.Time) bool {
+	return m.Stage == Lost || result.Code == SearchFailed && m.Doubt.OlderThan(conflictPatience, now)
+}
 
 // Begin notes an attempt before it is made.
 func (m *Movement) Begin(now time.Time) {
@@ -97,7 +124,7 @@ func (m *Movement) Record(result call.Result[Transaction], now time.Time) {
 		m.Stage = Lost
 		m.Doubt.End(call.Unknown)
 	case result.Outcome == call.Refused && !earlierMayArrive:
-		m.Stage, m.Refusal, m.Doubt = Refused, result.Code, call.Doubt{}
+		m.Stage, m.Refusal, m.Detail, m.Doubt = Refused, result.Code, result.Detail, call.Doubt{}
 	case result.Code == fault.InProgress:
 		m.recordConflict(now)
 	default:

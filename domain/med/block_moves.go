@@ -68,7 +68,7 @@ func (b *Block) afterPosting(now time.Time) {
 		return // The customer spent it first. The next sweep takes what there is.
 	case m.Stage == ledger.Refused:
 		s.SweepAt = now.Add(pauseAfterRefusal)
-		s.Raise(now, operation.BlockRefused, "Midaz refused to move "+m.From.Total().String()+": "+string(m.Refusal))
+		s.Raise(now, operation.BlockRefused, "Midaz refused to move "+m.From.Total().String()+": "+m.Why())
 		return
 	case topUp > 0:
 		b.count(&s.Blocked, topUp, "%s blocked", now)

@@ -37,6 +37,7 @@ const (
 	BlockOverdue          Reason = "MED_BLOCK_OVERDUE"
 	BlockRefused          Reason = "MED_BLOCK_REFUSED"
 	ReconciliationDiffers Reason = "RECONCILIATION_DIFFERS"
+	ClearingRefused       Reason = "CLEARING_REFUSED"
 	RecordUnreadable      Reason = "RECORD_UNREADABLE"
 )
 
@@ -45,7 +46,7 @@ var Reasons = []Reason{
 	StepFailing, PostingUnknown, HoldUnknown, LedgerContradicts, ReleasePending, RevertRefused, CannotCredit,
 	ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused, WebhookUndelivered,
 	CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockOverdue, BlockRefused, ReconciliationDiffers,
-	RecordUnreadable, CaseMoneyMissing, SendBackShort,
+	RecordUnreadable, CaseMoneyMissing, SendBackShort, ClearingRefused,
 }
 
 // Events of attention.
@@ -87,8 +88,8 @@ func (r Reason) Decisions() []Decision {
 		return []Decision{Noted, Unblocked}
 	case CannotCredit:
 		return []Decision{HandledElsewhere}
-	case RevertRefused, ReleasePending:
-		return nil // Only putting the money back ends these.
+	case RevertRefused, ReleasePending, ClearingRefused:
+		return nil // Only moving the money ends these.
 	case StepFailing, LedgerContradicts, ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused,
 		WebhookUndelivered, CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockRefused, ReconciliationDiffers, RecordUnreadable,
 		CaseMoneyMissing, SendBackShort:

@@ -36,6 +36,7 @@ const (
 	Delivery       Kind = "delivery"
 	StrayEvent     Kind = "stray_event"
 	Reconciliation Kind = "reconciliation"
+	ClearingBatch  Kind = "clearing_batch"
 )
 
 // Status is an operation's state in its own kind's words.

@@ -41,7 +41,7 @@ func (h *Head) Track(m *ledger.Movement, result call.Result[ledger.Transaction],
 		return
 	}
 	cause := cmp.Or(result.Detail, "Midaz answered with a transaction that is not this movement")
-	if m.Stage == ledger.Lost {
+	if m.Untraceable(result, now) {
 		h.Raise(now, PostingUnknown, "movement "+string(m.Key)+": "+cause)
 	}
 	h.Fail(now, cause)

@@ -46,8 +46,9 @@ func (p *Payout) afterPosting(now time.Time) {
 	case s.Revert.Stage == ledger.Refused:
 		s.Cause = RevertFailed
 		p.finish(now)
-		s.Raise(now, operation.RevertRefused, "Midaz refused to put the debit back: "+string(s.Revert.Refusal))
+		s.Raise(now, operation.RevertRefused, "Midaz refused to put the debit back: "+s.Revert.Why())
 	case s.Debit.Stage == ledger.Refused:
+		s.Record(now, "debit refused", s.Debit.Why())
 		p.refuse(s.Debit.Refusal, now)
 	case s.Verdict == "":
 		s.Status = operation.Processing

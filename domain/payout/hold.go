@@ -23,6 +23,29 @@ func (s State) HoldTarget() ledger.Status {
 	return ledger.Held
 }
 
+// ClearThrough aims a new payout's hold at the clearing account. Cancelling one that is aimed at ledger.External corrupts that account's balance.
+func (p *Payout) ClearThrough(clearing ledger.Alias) {
+	if p.s.Debit.Hold && p.s.Version == 0 {
+		p.s.Debit.To = ledger.One(clearing, p.s.Payment.Amount)
+	}
+}
+
+// Clearing is the clearing account that the hold is aimed at, if any.
+func (s State) Clearing() ledger.Alias {
+	if !s.Debit.Hold || len(s.Debit.To) == 0 || s.Debit.To[0].Alias == ledger.External {
+		return ""
+	}
+	return s.Debit.To[0].Alias
+}
+
+// holdClosed is for a hold that has become what the verdict wants.
+func (p *Payout) holdClosed(now time.Time) {
+	if p.s.Verdict == Paid {
+		p.s.InClearing = p.s.Clearing()
+	}
+	p.balance(now)
+}
+
 func (p *Payout) nextToClose(now time.Time) operation.Plan {
 	switch {
 	case p.s.Flagged(operation.HoldUnknown):
@@ -48,7 +71,7 @@ func (p *Payout) HoldRead(status ledger.Status, now time.Time) {
 	s := &p.s
 	switch status { //nolint:exhaustive // Any other status contradicts the verdict, and is flagged.
 	case s.HoldTarget():
-		p.balance(now)
+		p.holdClosed(now)
 	case ledger.Held:
 		// The verdict stands whatever the ledger did, so the client need not wait for the operator.
 		p.finish(now)

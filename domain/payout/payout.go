@@ -86,6 +86,8 @@ type State struct {
 	Closing  call.Doubt      `json:"closing,omitzero"`
 	Revert   ledger.Movement `json:"revert,omitzero"`
 	Balanced bool            `json:"balanced,omitzero"`
+	// InClearing is the clearing account that the committed hold has put the money in. A batch takes it on from there.
+	InClearing ledger.Alias `json:"inClearing,omitzero"`
 }
 
 // Arrived reports whether the other side has the money, even if the provider said so only after we had failed the payout.
@@ -213,7 +215,7 @@ func (p *Payout) Decide(r operation.Resolution, now time.Time) error {
 		}
 		p.afterPosting(now)
 	case r.Reason == operation.HoldUnknown && r.Decision == operation.Applied:
-		p.balance(now)
+		p.holdClosed(now)
 	case r.Reason == operation.HoldUnknown:
 		p.s.Closing = call.Doubt{}
 	}

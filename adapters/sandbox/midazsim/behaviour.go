@@ -50,6 +50,8 @@ type Behaviour struct {
 	// After lets that many calls through first. Times is zero for no end.
 	After int `json:"after"`
 	Times int `json:"times"`
+	// Spare is an account whose own debits go through, and are not counted.
+	Spare string `json:"spare"`
 	// SearchDown makes searches answer as they do without the metadata store.
 	SearchDown bool `json:"searchDown"`
 	// Capacity, if set, has a call crash when more than that many are under way.

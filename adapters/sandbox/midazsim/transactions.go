@@ -53,14 +53,15 @@ type idempotencyKey struct {
 
 func (s *Simulator) routeTransactions() {
 	s.routeBook("POST /transactions/json", func(b *Book, r *http.Request) answer {
-		return s.misbehave(Create, r, func(fault Fault) answer {
-			body, _ := io.ReadAll(r.Body) // A cut body fails as bad JSON.
-			t, refused := readOrder(body)
-			if t == nil {
-				return refused
-			}
-			return b.create(t, r, fault)
-		})
+		body, _ := io.ReadAll(r.Body) // A cut body fails as bad JSON.
+		t, refused := readOrder(body)
+		switch {
+		case t == nil:
+			return refused
+		case t.from[0].Alias == s.behaviour.Spare:
+			return b.create(t, r, None)
+		}
+		return s.misbehave(Create, r, func(fault Fault) answer { return b.create(t, r, fault) })
 	})
 	for _, call := range []Call{Commit, Cancel} {
 		s.routeBook("POST /transactions/{id}/"+string(call), func(b *Book, r *http.Request) answer {

@@ -12,7 +12,7 @@ import (
 // reconcilePageSize is both the memory and the concurrency of a reconciliation.
 const reconcilePageSize = 16
 
-var reconciledKinds = []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Block, operation.Report}
+var reconciledKinds = []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Block, operation.Report, operation.ClearingBatch}
 
 // Finding is how one operation compares with the ledger and the provider.
 type Finding struct {

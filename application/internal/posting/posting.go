@@ -33,7 +33,7 @@ func post[T operation.Poster](ctx context.Context, l ports.Ledger, op T, check A
 		found, err := Search(ctx, l, movement)
 		switch {
 		case err != nil:
-			return result{Outcome: call.NotSent, Detail: err.Error()}
+			return result{Outcome: call.NotSent, Code: ledger.SearchFailed, Detail: err.Error()}
 		case len(found) > 0:
 			return result{Outcome: call.Done, Value: found[0]}
 		case movement.Stage == ledger.Lost:

@@ -74,6 +74,7 @@ func Load(environment map[string]string) (Config, error) {
 	p.addUnread(env.ParseWithOptions(&c.settings, env.Options{Environment: environment}))
 	c.readServer(p)
 	c.readRemotes(p)
+	c.readBooks(p)
 	c.readPolicy(p)
 	c.readMED(p)
 	c.readInstitution(p)
@@ -141,6 +142,20 @@ func (c *Config) readRemotes(p problems) {
 	c.Policy.DefaultEndpoint = webhook.Endpoint{URL: url("WEBHOOK_DEFAULT_URL", c.WebhookURL), Secret: c.WebhookSecret, Format: webhook.Standard}
 	p.unless(c.WebhookURL == "" || courier.CheckSecret(c.WebhookSecret) == nil,
 		"WEBHOOK_DEFAULT_SECRET", "is required with WEBHOOK_DEFAULT_URL, as whsec_ and the base64 of a random key")
+}
+
+func (c *Config) readBooks(p problems) {
+	route := func(name, text string) string {
+		p.unless(text != "" || c.Route+c.SourceRoute+c.DestinationRoute == "", name, "is required with the other two route ids")
+		return string(check(p, name, text, operation.ParseID))
+	}
+	c.midaz.Routes = midaz.Routes{
+		Transaction: route("MIDAZ_ROUTE_ID", c.Route), Source: route("MIDAZ_SOURCE_ROUTE_ID", c.SourceRoute),
+		Destination: route("MIDAZ_DESTINATION_ROUTE_ID", c.DestinationRoute),
+	}
+	c.midaz.ActiveStatuses = c.ActiveStatuses
+	c.Policy.ClearingAlias = check(p, "MIDAZ_CLEARING_ALIAS", c.ClearingAlias, ledger.ParseAlias)
+	p.unless(c.ClearingAlias == "" || c.ClearingAlias != c.BlockAlias && c.ClearingAlias != c.FeeAlias, "MIDAZ_CLEARING_ALIAS", "must be an account of its own")
 }
 
 func (c *Config) readPolicy(p problems) {

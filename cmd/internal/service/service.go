@@ -89,7 +89,7 @@ func Offline(db *postgres.DB) *application.App {
 
 func storePorts(db *postgres.DB) application.Ports {
 	return application.Ports{
-		Store: db, Schedule: db, Settings: db, Clients: db, Statistics: db, Now: time.Now,
+		Store: db, Schedule: db, Settings: db, Clients: db, Statistics: db, Clearing: db, Now: time.Now,
 		NewID: func() operation.ID { return operation.ID(uuid.Must(uuid.NewV7()).String()) },
 	}
 }

@@ -33,6 +33,12 @@ type settings struct {
 	MidazID        string `env:"MIDAZ_CLIENT_ID"`
 	MidazSecret    string `env:"MIDAZ_CLIENT_SECRET"`
 
+	ClearingAlias    string `env:"MIDAZ_CLEARING_ALIAS"`
+	Route            string `env:"MIDAZ_ROUTE_ID"`
+	SourceRoute      string `env:"MIDAZ_SOURCE_ROUTE_ID"`
+	DestinationRoute string `env:"MIDAZ_DESTINATION_ROUTE_ID"`
+	ActiveStatuses   string `env:"MIDAZ_ACTIVE_STATUSES"`
+
 	BTGURL          string `env:"BTG_BASE_URL,notEmpty"`
 	BTGID           string `env:"BTG_CLIENT_ID,notEmpty"`
 	BTGSecret       string `env:"BTG_CLIENT_SECRET,notEmpty"`

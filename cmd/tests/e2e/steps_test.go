@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"devolve/adapters/sandbox"
+
 	"github.com/google/uuid"
 	"github.com/tidwall/gjson"
 )
@@ -162,7 +164,10 @@ func (p transfer) creditTo(payee customer) transfer {
 
 func (w *world) btg(onSend string) { w.control.ok(put, "/btg/behaviour", body{"onSend": onSend}) }
 
-func (w *world) midaz(behaviour body) { w.control.ok(put, "/midaz/behaviour", behaviour) }
+// midaz spares the clearing batches, which come at any moment and would use up a fault that is meant for something else.
+func (w *world) midaz(behaviour body) {
+	w.control.ok(put, "/midaz/behaviour", with(body{"spare": sandbox.ClearingAlias}, behaviour))
+}
 
 func (w *world) resolve(id string, given body) {
 	w.control.ok(post, "/btg/messages/"+id+"/resolve", given)
