@@ -42,7 +42,7 @@ type Directory interface {
 	Account(ctx context.Context, id ledger.AccountID) (ledger.Account, error)
 	// AccountByAlias is for the institution's own accounts, which the CRM does not know.
 	AccountByAlias(ctx context.Context, alias ledger.Alias) (ledger.Account, error)
-	// AccountOf needs exactly one account with the party's branch, number and, if given, document.
+	// AccountOf finds the one BRL account with the party's branch, number and, if given, document, however they were typed.
 	AccountOf(ctx context.Context, party pix.Party) (ledger.Account, error)
 	// Holder gives the account's bank details and owner, without an ISPB.
 	Holder(ctx context.Context, id ledger.AccountID) (pix.Party, error)

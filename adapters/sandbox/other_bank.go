@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -56,19 +57,27 @@ func (w *World) Pay(ctx context.Context, in btgsim.Incoming, deliveries int) (Cr
 }
 
 func (w *World) payIn(r *http.Request, in struct {
-	AccountID                  string
-	Amount, Withdrawal, Change pix.Amount
-	SettledAt                  time.Time
-	TxID                       pix.TxID
-	Deliveries                 int
+	AccountID, Branch, Number, Document string
+	AccountType                         pix.AccountType
+	Amount, Withdrawal, Change          pix.Amount
+	SettledAt                           time.Time
+	TxID                                pix.TxID
+	Deliveries                          int
 },
 ) (any, error) {
-	account, err := w.account(in.AccountID)
-	if err != nil {
-		return nil, err
+	payment := btgsim.Incoming{Amount: in.Amount, SettledAt: in.SettledAt, TxID: in.TxID, Payee: pix.Party{
+		ISPB: ISPB, Branch: in.Branch, Number: in.Number, Document: pix.BareTaxID(in.Document), Type: cmp.Or(in.AccountType, "CACC"),
+	}}
+	if in.Number == "" {
+		account, err := w.account(in.AccountID)
+		if err != nil {
+			return nil, err
+		}
+		payment.Payee, payment.Key = account.Party(), account.PixKey
 	}
-	payment := btgsim.Incoming{Amount: in.Amount, SettledAt: in.SettledAt, Payee: account.Party(), Key: account.PixKey, TxID: in.TxID}
 	switch {
+	case in.AccountID != "" && in.Branch+in.Number+in.Document != "":
+		return nil, fault.Invalid("cannot be given with branch, number and document").On("accountId")
 	case in.Withdrawal > 0 && (in.Withdrawal != in.Amount || in.Change > 0):
 		return nil, fault.Invalid("must be the whole amount; for cash with a purchase, give change").On("withdrawal")
 	case in.Change > 0 && in.Change >= in.Amount:

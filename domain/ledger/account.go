@@ -3,6 +3,7 @@ package ledger
 
 import (
 	"regexp"
+	"slices"
 	"time"
 
 	"devolve/domain/fault"
@@ -64,6 +65,25 @@ func (a Account) CheckReceive() error {
 		return fault.New(fault.RecipientCannotReceive, "the account may not receive")
 	}
 	return nil
+}
+
+// Match is an account that has the bank details of a Pix's payee.
+type Match struct {
+	Account
+	Type pix.AccountType
+}
+
+// Choose takes the open one of several, and then the one of the Pix's account type. It reports whether exactly one is left.
+func Choose(matches []Match, wanted pix.AccountType) (Account, bool) {
+	for _, worse := range []func(Match) bool{func(m Match) bool { return m.Closed }, func(m Match) bool { return m.Type != wanted }} {
+		if better := slices.DeleteFunc(slices.Clone(matches), worse); len(better) > 0 {
+			matches = better
+		}
+	}
+	if len(matches) != 1 {
+		return Account{}, false
+	}
+	return matches[0].Account, true
 }
 
 // KeyEntry is a Pix key of one of our accounts.

@@ -2,6 +2,7 @@ package pix
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"devolve/domain/fault"
@@ -17,9 +18,45 @@ type Party struct {
 	Name     string      `json:"name,omitzero"`
 }
 
-// SameAccount ignores the holder's details.
+// SameAccount ignores the holder's details, and how the branch and the number were typed.
 func (p Party) SameAccount(other Party) bool {
-	return p.ISPB == other.ISPB && PadBranch(p.Branch) == PadBranch(other.Branch) && p.Number == other.Number
+	return p.ISPB == other.ISPB && significant(bareBranch(p.Branch)) == significant(bareBranch(other.Branch)) && significant(p.Number) == significant(other.Number)
+}
+
+func significant(digits string) string { return strings.TrimLeft(bare(digits), "0") }
+
+func bare(typed string) string { return string(BareTaxID(typed)) }
+
+// bareBranch drops the check digit, which Pix does not carry.
+func bareBranch(typed string) string {
+	branch, _, _ := strings.Cut(typed, "-")
+	return bare(branch)
+}
+
+// Normalised is the party as a Pix message carries it, whatever way it was typed.
+func (p Party) Normalised() Party {
+	if p.Branch = bareBranch(p.Branch); p.Branch != "" {
+		p.Branch = PadBranch(significant(p.Branch))
+	}
+	p.Number, p.Type, p.Document, p.Name = bare(p.Number), AccountType(bare(string(p.Type))), BareTaxID(string(p.Document)), strings.TrimSpace(p.Name)
+	return p
+}
+
+// Lacks says what keeps a normalised party from being named in the DICT or in a payment, or gives "".
+func (p Party) Lacks() string {
+	switch {
+	case !numberPattern.MatchString(p.Number) || significant(p.Number) == "":
+		return "an account number of 1 to 20 digits"
+	case !slices.Contains(AccountTypes, p.Type):
+		return "an account type of CACC, SVGS, SLRY or TRAN"
+	case !branchPattern.MatchString(p.Branch) && (p.Branch != "" || p.Type != "TRAN"):
+		return "a branch of 1 to 4 digits"
+	case !cpfPattern.MatchString(string(p.Document)) && !cnpjPattern.MatchString(string(p.Document)):
+		return "the holder's CPF or CNPJ"
+	case p.Name == "":
+		return "the holder's name"
+	}
+	return ""
 }
 
 // IsComplete reports whether a pacs.008 can name the party. It needs no name, and a payment account has no branch.

@@ -36,6 +36,18 @@ func BareTaxID(text string) TaxID {
 // IsCompany tells a CNPJ from a CPF.
 func (id TaxID) IsCompany() bool { return len(id) == 14 }
 
+// Punctuated is the id as it is printed.
+func (id TaxID) Punctuated() string {
+	switch text := string(id); len(text) {
+	case 11:
+		return text[:3] + "." + text[3:6] + "." + text[6:9] + "-" + text[9:]
+	case 14:
+		return text[:2] + "." + text[2:5] + "." + text[5:8] + "/" + text[8:12] + "-" + text[12:]
+	default:
+		return text
+	}
+}
+
 func (id TaxID) verify(kind string, topWeight int) error {
 	if strings.Count(string(id), string(id[:1])) == len(id) {
 		return fault.Invalid("is not a valid %s: all its digits are the same", kind)

@@ -1,6 +1,7 @@
 package btgsim
 
 import (
+	"cmp"
 	"crypto/rand"
 	"time"
 
@@ -41,7 +42,7 @@ func (s *Simulator) Offer(in Incoming) (id string, approval Event, err error) {
 		PactualID: uuid.NewString(), Entity: entityPayment, Status: initiated, Amount: number(in.Amount), SettledAt: in.SettledAt,
 		EndToEndID: string(pix.NewPaymentID(OtherBank, now, rand.Text())), InitiationType: string(pix.Manual), TxID: string(in.TxID), DebitParty: stranger,
 		CreditParty: party{
-			Bank: string(s.config.ISPB), Branch: in.Payee.Branch, Account: in.Payee.Number, AccountType: "CACC",
+			Bank: string(s.config.ISPB), Branch: in.Payee.Branch, Account: in.Payee.Number, AccountType: cmp.Or(string(in.Payee.Type), "CACC"),
 			TaxID: string(in.Payee.Document), Name: in.Payee.Name,
 		},
 	}

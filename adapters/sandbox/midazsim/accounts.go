@@ -39,11 +39,12 @@ type flags struct {
 }
 
 type account struct {
-	ID      string `json:"id"`
-	Alias   string `json:"alias"`
-	Asset   string `json:"assetCode"`
-	Status  status `json:"status"`
-	Blocked bool   `json:"blocked"`
+	ID        string    `json:"id"`
+	Alias     string    `json:"alias"`
+	Asset     string    `json:"assetCode"`
+	Status    status    `json:"status"`
+	Blocked   bool      `json:"blocked"`
+	CreatedAt time.Time `json:"createdAt"`
 
 	balance    balance
 	operations []*operation
@@ -78,7 +79,7 @@ func (s *Simulator) addBook(organization string) *Book {
 
 func (b *Book) addAccount(a account) *account {
 	a.ID, a.Asset, a.Status.Code = newID(), cmp.Or(a.Asset, "BRL"), cmp.Or(a.Status.Code, "ACTIVE")
-	a.balance = balance{ID: newID(), Key: "default", flags: flags{true, true}}
+	a.CreatedAt, a.balance = b.sim.now(), balance{ID: newID(), Key: "default", flags: flags{true, true}}
 	b.byID[a.ID], b.byAlias[a.Alias] = &a, &a
 	return &a
 }

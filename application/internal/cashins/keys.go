@@ -21,7 +21,7 @@ var errKeyTaken = fault.New(fault.KeyTaken, "this key is already registered")
 func (s *Service) RegisterKey(ctx context.Context, caller access.Caller, key pix.Key, idem engine.Idempotency) (engine.Answer[ledger.KeyEntry], error) {
 	return engine.Idempotent(ctx, s.engine, engine.AccountScope(caller), idem, key, func(idemKey *engine.IdempotencyKey[ledger.KeyEntry]) (entry ledger.KeyEntry, err error) {
 		entry = ledger.KeyEntry{Key: key, Account: caller.Account}
-		if entry.Holder, err = s.Holder(ctx, caller.Account); err != nil {
+		if entry.Holder, err = s.Holder(ctx, caller.Account, fault.RecipientInvalid); err != nil {
 			return entry, err
 		}
 		if kind := key.Type(); (kind == pix.KeyCPF || kind == pix.KeyCNPJ) && pix.TaxID(key) != entry.Holder.Document {
@@ -67,11 +67,4 @@ func (s *Service) OwnKey(ctx context.Context, caller access.Caller, key pix.Key)
 		return ledger.KeyEntry{}, refuse.NoKey
 	}
 	return entry, refuse.IfNotFound(err, refuse.NoKey)
-}
-
-// Holder is the account as the DICT and other banks know it.
-func (s *Service) Holder(ctx context.Context, account ledger.AccountID) (pix.Party, error) {
-	party, err := s.Directory.Holder(ctx, account)
-	party.ISPB = s.ISPB
-	return party, refuse.IfNotFound(err, refuse.NoAccount)
 }

@@ -36,7 +36,7 @@ func (s *Service) InitiateCashout(
 			return answer, refuse.IfNotFound(err, refuse.NoAccount)
 		}
 		payment := pix.Payment{ID: pix.NewPaymentID(s.ISPB, s.engine.Now(), rand.Text()), Description: order.Description}
-		if payment.Payer, err = s.CashIns.Holder(ctx, caller.Account); err != nil {
+		if payment.Payer, err = s.CashIns.Holder(ctx, caller.Account, fault.AccountCannotSend); err != nil {
 			return answer, err
 		}
 		if err := s.findPayee(ctx, &payment, order); err != nil {
