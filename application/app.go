@@ -42,6 +42,8 @@ type Ports struct {
 	Clients  ports.AccountClients
 	// Without Clearing, holds are aimed at the outside whatever the policy says.
 	Clearing ports.Clearing
+	// Without Books, reconciliation starts only from our own records.
+	Books ports.Books
 	// Now is business time, which the sandbox can move.
 	Now func() time.Time
 	// NewID gives ids that sort by creation.
@@ -112,8 +114,8 @@ func New(p Ports, policy Policy) *App {
 	})
 	hearing := inbox.New(e, inbox.Config{Store: p.Store, CashIns: receiving, Disputes: disputing, ISPB: policy.ISPB})
 	reconciling := books.New(e, books.Config{
-		Store: p.Store, Ledger: p.Ledger, Provider: p.Provider, Clearing: p.Clearing,
-		ClearingAlias: policy.ClearingAlias,
+		Store: p.Store, Ledger: p.Ledger, Provider: p.Provider, Clearing: p.Clearing, Books: p.Books,
+		ClearingAlias: policy.ClearingAlias, BlockAlias: policy.BlockAlias,
 	})
 	announcing := webhooks.New(e, webhooks.Config{
 		Store: p.Store, Settings: p.Settings, Clients: p.Clients, Courier: p.Courier, Payloads: p.Payloads, CashIns: receiving,

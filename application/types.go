@@ -49,7 +49,8 @@ type (
 
 	DeliveryLog = webhooks.DeliveryLog
 
-	Finding = books.Finding
+	Finding    = books.Finding
+	AuditOrder = books.AuditOrder
 
 	Dossier = backoffice.Dossier
 )

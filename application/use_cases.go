@@ -104,6 +104,7 @@ type webhookUseCases interface {
 type booksUseCases interface {
 	CountToReconcile(ctx context.Context, created ports.Period) (int, error)
 	Reconcile(ctx context.Context, created ports.Period, report func(Finding) error) error
+	Audit(ctx context.Context, order AuditOrder) error
 	Compare(ctx context.Context, op operation.Operation) Finding
 }
 

@@ -57,7 +57,7 @@ type Store interface {
 
 	// Overdue lists the lane's operations whose next step is due, oldest first.
 	Overdue(ctx context.Context, lane Lane, now time.Time, limit int) ([]operation.ID, error)
-	// Purge deletes expired receipts, and the initiations and finished deliveries from before that time.
+	// Purge deletes expired receipts, and the initiations, finished deliveries and finished checks from before that time.
 	Purge(ctx context.Context, now, before time.Time) error
 }
 

@@ -82,6 +82,14 @@ func describe(op operation.Operation) (d description) {
 	case *reconcile.Run:
 		d.Facts.add("Day", reconcile.RunName(op.State().From))
 		d.Facts.add("So far", op.State().Tally)
+	case *reconcile.Check:
+		d.Facts.add("Checks", op.State().Scope)
+		d.Facts.add("From", when(op.State().From))
+		d.link("Operation", op.State().Operation)
+	case *reconcile.Discrepancy:
+		d.Facts.add("Ledger account", op.State().Alias)
+		d.Facts.add("Found", op.State().Detail)
+		d.link("Operation", op.State().Operation)
 	default:
 		d.med(op)
 	}

@@ -69,7 +69,8 @@ func (c *console) operations(r *http.Request) (page, error) {
 		{"Recoveries", latest(operation.Recovery)},
 		{"Fraud markers", latest(operation.FraudMarker)},
 		{"Waiting webhooks", ports.Query{Kinds: []operation.Kind{operation.Delivery}, Active: true}},
-		{"Reconciliations", ports.Query{Kinds: []operation.Kind{operation.Reconciliation}, Descending: true}},
+		{"Clearing", ports.Query{Kinds: []operation.Kind{operation.ClearingBatch}, Descending: true}},
+		{"Reconciliations", ports.Query{Kinds: []operation.Kind{operation.Reconciliation, operation.Discrepancy}, Descending: true}},
 	}
 	l, chosen := list{Empty: "Nothing here."}, 0
 	for i, view := range views {

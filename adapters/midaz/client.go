@@ -137,4 +137,7 @@ func get[T any](ctx context.Context, c *Client, request remote.Request, missing 
 	return remote.Decode[T](answer)
 }
 
-type list[T any] struct{ Items []T }
+type list[T any] struct {
+	Items      []T
+	NextCursor string `json:"next_cursor"`
+}

@@ -37,8 +37,8 @@ type codec struct {
 }
 
 var codecs = map[operation.Kind]codec{
-	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" }),
-	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" || s.Clearing() != "" }),
+	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" || s.Imported }),
+	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" || s.Clearing() != "" || s.Imported }),
 	operation.Initiation:     firstUnless(cashout.RestoreInitiation, func(s cashout.InitiationState) bool { return s.Payment.Purpose != "" }),
 	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Undoes != "" || s.Clearing() != "" }),
 	operation.Report:         firstUnless(report.Restore, func(s report.State) bool { return s.Payment.Purpose != "" }),
@@ -49,6 +49,8 @@ var codecs = map[operation.Kind]codec{
 	operation.Recovery:       codecOf(2, med.RestoreRecovery),
 	operation.FraudMarker:    codecOf(2, med.RestoreMarker),
 	operation.ClearingBatch:  codecOf(2, clearing.Restore),
+	operation.LedgerCheck:    codecOf(2, reconcile.RestoreCheck),
+	operation.Discrepancy:    codecOf(2, reconcile.RestoreDiscrepancy),
 	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
 	operation.StrayEvent:     codecOf(1, stray.Restore),
 	operation.Reconciliation: codecOf(1, reconcile.RestoreRun),

@@ -16,7 +16,7 @@ func (db *DB) Purge(ctx context.Context, now, before time.Time) error {
 			SELECT scope, key FROM receipts WHERE expires_at <= $1 LIMIT 1000 FOR UPDATE SKIP LOCKED)`, now),
 		db.inBatches(ctx, `WITH old AS (
 				SELECT id FROM operations
-				WHERE kind IN ('delivery', 'initiation') AND created_at < $1 AND updated_at < $1 AND due_at IS NULL AND attention IS NULL
+				WHERE kind IN ('delivery', 'initiation', 'ledger_check') AND created_at < $1 AND updated_at < $1 AND due_at IS NULL AND attention IS NULL
 				LIMIT 1000 FOR UPDATE SKIP LOCKED),
 			logs AS (DELETE FROM history WHERE operation_id = ANY (ARRAY(SELECT id FROM old)))
 			DELETE FROM operations WHERE id = ANY (ARRAY(SELECT id FROM old))`, before),

@@ -65,6 +65,9 @@ type State struct {
 	Credit ledger.Movement `json:"credit,omitzero"`
 	Feeds  []operation.ID  `json:"feeds,omitempty"`
 
+	// Imported says that another system received it, before the institution moved in.
+	Imported bool `json:"imported,omitzero"`
+
 	Refunded Refunded `json:"refunded,omitzero"`
 	// FrozenBy lists failed refunds that the provider paid anyway, until an operator has dealt with them.
 	FrozenBy []operation.ID `json:"frozenBy,omitempty"`

@@ -37,6 +37,8 @@ const (
 	StrayEvent     Kind = "stray_event"
 	Reconciliation Kind = "reconciliation"
 	ClearingBatch  Kind = "clearing_batch"
+	LedgerCheck    Kind = "ledger_check"
+	Discrepancy    Kind = "discrepancy"
 )
 
 // Status is an operation's state in its own kind's words.
@@ -86,6 +88,7 @@ type Head struct {
 	Origin Origin `json:"-"`
 
 	journal                  []Entry
+	doubted                  *ledger.Movement
 	changed                  bool
 	justFailed, stillFailing bool
 }

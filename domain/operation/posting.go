@@ -35,8 +35,9 @@ func (h *Head) PlanPost(m ledger.Movement) Plan {
 
 // Track records an attempt at the movement, and what it means for retries and attention.
 func (h *Head) Track(m *ledger.Movement, result call.Result[ledger.Transaction], now time.Time) {
-	m.Record(result, now)
-	if !m.Unsettled() {
+	before := *m
+	if m.Record(result, now); !m.Unsettled() {
+		h.EndDoubt(before, now)
 		h.Lower(now, PostingUnknown)
 		return
 	}
@@ -46,6 +47,20 @@ func (h *Head) Track(m *ledger.Movement, result call.Result[ledger.Transaction],
 	}
 	h.Fail(now, cause)
 }
+
+// DoubtEnded is recorded when the ledger has settled a movement that an earlier attempt may have made too.
+const DoubtEnded Event = "Midaz answered after a lost answer"
+
+// EndDoubt notes that, if the movement had such an attempt.
+func (h *Head) EndDoubt(m ledger.Movement, now time.Time) {
+	if m.Doubt.Earlier() {
+		h.doubted = &m
+		h.Record(now, DoubtEnded, "its accounts are checked next")
+	}
+}
+
+// Doubted is the movement, with its doubt, of a DoubtEnded that has just been recorded.
+func (h *Head) Doubted() ledger.Movement { return *h.doubted }
 
 // Settle applies an operator's finding to a lost movement.
 func (r Resolution) Settle(m *ledger.Movement) error {

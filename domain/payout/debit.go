@@ -21,7 +21,10 @@ func (p *Payout) posting() *ledger.Movement {
 
 // Movements implements operation.Poster.
 func (p *Payout) Movements() []ledger.Movement {
-	if p.s.Revert.Key != "" {
+	switch {
+	case p.s.Imported:
+		return nil
+	case p.s.Revert.Key != "":
 		return []ledger.Movement{p.s.Debit, p.s.Revert}
 	}
 	return []ledger.Movement{p.s.Debit}

@@ -69,6 +69,9 @@ func (p *Payout) HoldClosed(result call.Result[ledger.Status], now time.Time) {
 // HoldRead takes the result of the ReadHold step.
 func (p *Payout) HoldRead(status ledger.Status, now time.Time) {
 	s := &p.s
+	closed := s.Debit
+	closed.Doubt = s.Closing
+	s.EndDoubt(closed, now)
 	switch status { //nolint:exhaustive // Any other status contradicts the verdict, and is flagged.
 	case s.HoldTarget():
 		p.holdClosed(now)

@@ -72,6 +72,8 @@ type State struct {
 	Payment  pix.Payment        `json:"payment"`
 	Metadata operation.Metadata `json:"metadata,omitempty"`
 	Internal bool               `json:"internal,omitzero"`
+	// Imported says that another system paid it, before the institution moved in.
+	Imported bool `json:"imported,omitzero"`
 
 	Status     operation.Status `json:"status"`
 	Cause      Cause            `json:"cause,omitzero"`

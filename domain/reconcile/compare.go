@@ -50,7 +50,7 @@ func Expect(op operation.Operation) Expectation {
 	case *cashin.CashIn:
 		s := op.State()
 		e.Finished = s.Status != operation.Processing && s.Status != cashin.Approved
-		if !s.Internal() && !s.SettledAt.IsZero() {
+		if !s.Internal() && !s.SettledAt.IsZero() && !s.Imported {
 			e.Payment, e.Status = s.Payment, pix.Confirmed
 		}
 		if s.Status == cashin.Abandoned {
@@ -76,6 +76,9 @@ func (e *Expectation) expectPayout(s payout.State) {
 	if s.Dispatch.Sends > 0 {
 		e.Payment = s.Payment
 		e.Status = map[payout.Verdict]pix.RecordStatus{payout.Paid: pix.Confirmed, payout.Unpaid: pix.Rejected}[s.Verdict]
+	}
+	if s.Arrived() && s.Dispatch.Contradicted && s.Verdict == payout.Unpaid && !s.Flagged(operation.PaidAfterRelease) {
+		e.Status = pix.Confirmed // An operator has booked it.
 	}
 }
 

@@ -48,6 +48,17 @@ func NewRun(id operation.ID, from, now time.Time) *Run {
 	}}
 }
 
+// DaysToRun lists the days after the latest run's, up to yesterday. latest is zero if there has been none.
+func DaysToRun(latest, now time.Time) (days []time.Time) {
+	const mostDays = 90
+	for back := mostDays; back > 0; back-- {
+		if day := pix.StartOfDay(now, -back); day.After(latest) && (back == 1 || !latest.IsZero()) {
+			days = append(days, day)
+		}
+	}
+	return days
+}
+
 // RestoreRun rebuilds a stored run.
 func RestoreRun(s RunState) *Run { return &Run{s} }
 

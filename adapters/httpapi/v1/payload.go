@@ -56,7 +56,7 @@ func Payload(viewCase func(operation.Operation) any) ports.Payload {
 			s := op.(*med.Block).State()
 			p.FlowType, p.EntityType, p.Data = "DICT", "BLOCK", blockView{s.ID, s.CashIn, s.EndToEnd, s.Held()}
 		case operation.FraudMarker, operation.Initiation, operation.Collection, operation.Report, operation.Delivery, operation.StrayEvent, operation.Reconciliation,
-			operation.ClearingBatch:
+			operation.ClearingBatch, operation.LedgerCheck, operation.Discrepancy:
 			return nil, fmt.Errorf("a %s has no webhook", op.Head().Kind)
 		}
 		return json.Marshal(p)

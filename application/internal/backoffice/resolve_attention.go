@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"devolve/application/internal/books"
 	"devolve/application/internal/disputes"
 	"devolve/application/internal/engine"
 	"devolve/application/internal/payouts"
@@ -41,6 +42,11 @@ func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolut
 			var claims []med.Claim
 			if block, ok := op.(*med.Block); ok {
 				claims = block.State().Claims
+			}
+			if resolution.Reason == operation.ReconciliationDiffers {
+				if err := books.Accept(u, op); err != nil {
+					return err
+				}
 			}
 			if err := operation.Resolve(op, resolution, u.Now); err != nil {
 				return err

@@ -15,10 +15,11 @@ type Config struct {
 	Store    ports.Store
 	Ledger   ports.Ledger
 	Provider ports.Provider
-	// Clearing may be nil, and no clearing account is then used.
+	// Without Clearing no clearing account is used, and without Books only our own records are compared.
 	Clearing ports.Clearing
+	Books    ports.Books
 
-	ClearingAlias ledger.Alias
+	ClearingAlias, BlockAlias ledger.Alias
 }
 
 // Service has the use cases.
@@ -31,6 +32,8 @@ type Service struct {
 func New(e *engine.Engine, config Config) *Service {
 	s := &Service{config, e}
 	engine.OnStep(e, reconcile.CheckPage, engine.WaitsOn("reconciliation"), s.reconcilePage)
+	engine.OnStep(e, reconcile.Examine, shareOfCheck, s.runCheck)
+	engine.OnEvent(e, s.checkAfterDoubt)
 	posting.Register[*clearing.Batch](e, s.Ledger, nil)
 	if s.Clearing != nil {
 		engine.OnEvent(e, s.aimHold)

@@ -3,6 +3,8 @@ package books
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 
 	"devolve/application/internal/posting"
 	"devolve/domain/ledger"
@@ -25,9 +27,15 @@ func (s *Service) Compare(ctx context.Context, op operation.Operation) Finding {
 			difference, expected.Finished = "", false
 		}
 	}
+	accepted := false
+	if err == nil && difference != "" {
+		accepted, err = s.isAccepted(ctx, reconcile.OfOperation(op.Head().ID, difference))
+	}
 	switch {
 	case err != nil:
 		return Finding{op, reconcile.Unchecked, err.Error()}
+	case accepted:
+		return Finding{op, reconcile.Agrees, "but for what an operator has accepted: " + difference}
 	case difference != "":
 		return Finding{op, reconcile.Differs, difference}
 	case expected.Finished:
@@ -38,16 +46,21 @@ func (s *Service) Compare(ctx context.Context, op operation.Operation) Finding {
 	return Finding{op, reconcile.OnItsWay, string(op.Next(s.engine.Now()).Step)}
 }
 
+// difference names all that differs, so that one that was accepted hides no other.
 func (s *Service) difference(ctx context.Context, expected reconcile.Expectation) (string, error) {
-	for _, movement := range expected.Movements {
-		found, err := s.booked(ctx, movement)
-		if err != nil {
-			return "", err
-		}
-		if difference := expected.InLedger(movement, found); difference != "" {
-			return difference, nil
-		}
+	booked, err := inParallel(expected.Movements, atOnce, func(m ledger.Movement) ([]ledger.Transaction, error) { return s.booked(ctx, m) })
+	if err != nil {
+		return "", err
 	}
+	differences := make([]string, len(booked), len(booked)+1)
+	for i, movement := range expected.Movements {
+		differences[i] = expected.InLedger(movement, booked[i].value)
+	}
+	atProvider, err := s.atProvider(ctx, expected)
+	return strings.Join(slices.DeleteFunc(append(differences, atProvider), func(d string) bool { return d == "" }), "; "), err
+}
+
+func (s *Service) atProvider(ctx context.Context, expected reconcile.Expectation) (string, error) {
 	if expected.Payment.ID == "" {
 		return "", nil
 	}

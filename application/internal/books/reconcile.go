@@ -1,16 +1,17 @@
 package books
 
 import (
+	"cmp"
 	"context"
-	"sync"
+	"slices"
 
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
 	"devolve/ports"
 )
 
-// reconcilePageSize is both the memory and the concurrency of a reconciliation.
-const reconcilePageSize = 16
+// atOnce is how many operations or accounts a reconciliation asks the remotes about together.
+const atOnce = 16
 
 var reconciledKinds = []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Block, operation.Report, operation.ClearingBatch}
 
@@ -28,30 +29,22 @@ func (s *Service) CountToReconcile(ctx context.Context, created ports.Period) (i
 
 // Reconcile compares each operation created in the period, oldest first, in constant memory. It changes nothing.
 func (s *Service) Reconcile(ctx context.Context, created ports.Period, report func(Finding) error) error {
-	query := ports.Query{Created: created}
-	for {
-		findings, err := s.comparePage(ctx, query)
-		if err != nil || len(findings) == 0 {
-			return err
-		}
-		for _, finding := range findings {
-			if err := report(finding); err != nil {
-				return err
+	return s.pages(ctx, ports.Query{Kinds: reconciledKinds, Created: created}, func(ops []operation.Operation) error {
+		for some := range slices.Chunk(ops, 4*atOnce) {
+			for _, finding := range s.compareAll(ctx, some) {
+				if err := cmp.Or(ctx.Err(), report(finding)); err != nil {
+					return err
+				}
 			}
-			head := finding.Operation.Head()
-			query.After = reconcile.Cursor{At: head.CreatedAt, ID: head.ID}
 		}
-	}
+		return nil
+	})
 }
 
-func (s *Service) comparePage(ctx context.Context, query ports.Query) ([]Finding, error) {
-	query.Kinds, query.Limit = reconciledKinds, reconcilePageSize
-	ops, err := s.Store.Find(ctx, query)
-	findings := make([]Finding, len(ops))
-	var all sync.WaitGroup
-	for i, op := range ops {
-		all.Go(func() { findings[i] = s.Compare(ctx, op) })
+func (s *Service) compareAll(ctx context.Context, ops []operation.Operation) (findings []Finding) {
+	outcomes, _ := inParallel(ops, atOnce, func(op operation.Operation) (Finding, error) { return s.Compare(ctx, op), nil })
+	for _, o := range outcomes {
+		findings = append(findings, o.value)
 	}
-	all.Wait()
-	return findings, err
+	return findings
 }

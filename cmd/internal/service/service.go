@@ -46,7 +46,7 @@ func Open(ctx context.Context, config Config, log zerolog.Logger, adjust func(*a
 	s.clients = append(s.clients, ledger, provider, webhooks)
 
 	ports := storePorts(db)
-	ports.Ledger, ports.Directory, ports.Provider, ports.DICT = ledger, ledger, provider, provider
+	ports.Ledger, ports.Directory, ports.Books, ports.Provider, ports.DICT = ledger, ledger, ledger, provider, provider
 	ports.Queue, ports.Courier, ports.Payloads, ports.Observe = s.queue, webhooks, httpapi.Payloads(), s.observe
 	if adjust != nil {
 		adjust(&ports, &config.Policy)
