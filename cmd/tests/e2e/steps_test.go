@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"devolve/adapters/sandbox"
-
 	"github.com/google/uuid"
 	"github.com/tidwall/gjson"
 )
@@ -166,7 +164,10 @@ func (w *world) btg(onSend string) { w.control.ok(put, "/btg/behaviour", body{"o
 
 // midaz spares the clearing batches, which come at any moment and would use up a fault that is meant for something else.
 func (w *world) midaz(behaviour body) {
-	w.control.ok(put, "/midaz/behaviour", with(body{"spare": sandbox.ClearingAlias}, behaviour))
+	if alias := w.Info.Env["MIDAZ_CLEARING_ALIAS"]; alias != "" {
+		behaviour = with(body{"spare": alias}, behaviour)
+	}
+	w.control.ok(put, "/midaz/behaviour", behaviour)
 }
 
 func (w *world) resolve(id string, given body) {
