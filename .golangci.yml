@@ -88,7 +88,11 @@ linters:
         books:
           list-mode: strict
           files: ["**/application/internal/books/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/posting]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/posting, devolve/application/internal/parallel]
+        imports:
+          list-mode: strict
+          files: ["**/application/internal/imports/**", "!$test"]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/parallel, devolve/application/internal/restraints, devolve/application/internal/cashins]
         webhooks:
           list-mode: strict
           files: ["**/application/internal/webhooks/**", "!$test"]

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"devolve/application/internal/parallel"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
@@ -50,6 +51,9 @@ func (s *Service) Audit(ctx context.Context, order AuditOrder) error {
 	if from := cmp.Or(order.Created.From, first); from.Before(to) {
 		scopes = s.ofPeriod(from, to)
 	}
+	if accounts[s.ClearingAlias] {
+		accounts[ledger.External] = true
+	}
 	for _, alias := range slices.Sorted(maps.Keys(accounts)) {
 		scopes = append(scopes, reconcile.Scope{Of: reconcile.AccountChain, Alias: alias, From: order.Created.From})
 	}
@@ -79,11 +83,11 @@ func (o AuditOrder) withStatement(f Finding) Finding {
 // restOfStatement looks up the lines that no operation of the period has taken.
 func (s *Service) restOfStatement(ctx context.Context, order AuditOrder) error {
 	for ids := range slices.Chunk(slices.Sorted(maps.Keys(order.Statement)), 100) {
-		named, err := inParallel(ids, len(ids), func(id pix.EndToEndID) ([]operation.Operation, error) { return s.Store.Named(ctx, string(id)) })
+		named, err := parallel.Map(ids, len(ids), func(id pix.EndToEndID) ([]operation.Operation, error) { return s.Store.Named(ctx, string(id)) })
 		for i := 0; i < len(ids) && err == nil; i++ {
 			line := order.Statement[ids[i]]
 			f := s.findingOf(reconcile.Unknown(ids[i], line))
-			for _, op := range named[i].value {
+			for _, op := range named[i].Value {
 				if payment, throughProvider := reconcile.PaymentOf(op); throughProvider {
 					f = Finding{op, reconcile.Differs, payment.Against(line)}
 				}

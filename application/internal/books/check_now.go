@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"devolve/application/internal/parallel"
 	"devolve/domain/reconcile"
 )
 
@@ -30,7 +31,7 @@ func (s *Service) checkNow(ctx context.Context, scopes []reconcile.Scope, order 
 		}
 		return ctx.Err()
 	}
-	_, err := inParallel(scopes, atOnce, func(scope reconcile.Scope) (none struct{}, err error) {
+	_, err := parallel.Map(scopes, atOnce, func(scope reconcile.Scope) (none struct{}, err error) {
 		var p reconcile.Progress
 		for err = ctx.Err(); err == nil && !p.Done; {
 			found, failure := s.examine(ctx, scope, &p)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"devolve/application/internal/parallel"
 	"devolve/application/internal/posting"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
@@ -48,13 +49,13 @@ func (s *Service) Compare(ctx context.Context, op operation.Operation) Finding {
 
 // difference names all that differs, so that one that was accepted hides no other.
 func (s *Service) difference(ctx context.Context, expected reconcile.Expectation) (string, error) {
-	booked, err := inParallel(expected.Movements, atOnce, func(m ledger.Movement) ([]ledger.Transaction, error) { return s.booked(ctx, m) })
+	booked, err := parallel.Map(expected.Movements, atOnce, func(m ledger.Movement) ([]ledger.Transaction, error) { return s.booked(ctx, m) })
 	if err != nil {
 		return "", err
 	}
 	differences := make([]string, len(booked), len(booked)+1)
 	for i, movement := range expected.Movements {
-		differences[i] = expected.InLedger(movement, booked[i].value)
+		differences[i] = expected.InLedger(movement, booked[i].Value)
 	}
 	atProvider, err := s.atProvider(ctx, expected)
 	return strings.Join(slices.DeleteFunc(append(differences, atProvider), func(d string) bool { return d == "" }), "; "), err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"devolve/application/internal/parallel"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -43,12 +44,12 @@ func (s *Service) readTransactions(ctx context.Context, scope reconcile.Scope, p
 	if err != nil {
 		return nil, err
 	}
-	owners, err := inParallel(transactions, len(transactions), func(t ledger.Transaction) (operation.Operation, error) {
+	owners, err := parallel.Map(transactions, len(transactions), func(t ledger.Transaction) (operation.Operation, error) {
 		return s.Store.Load(ctx, reconcile.Owner(t.Key))
 	}, ports.ErrNotFound, ports.ErrUnreadable)
 	for i, t := range transactions {
-		owner := owners[i].value
-		if t.CreatedAt.Before(scope.From) || !t.CreatedAt.Before(scope.To) || errors.Is(owners[i].err, ports.ErrUnreadable) {
+		owner := owners[i].Value
+		if t.CreatedAt.Before(scope.From) || !t.CreatedAt.Before(scope.To) || errors.Is(owners[i].Err, ports.ErrUnreadable) {
 			continue
 		}
 		searched := owner != nil && !owner.Head().CreatedAt.Before(scope.From) && s.engine.Now().Sub(owner.Head().CreatedAt) < searchReach

@@ -1,11 +1,8 @@
 package books
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"slices"
-	"sync"
 
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
@@ -44,30 +41,4 @@ func (s *Service) eachUnfinished(ctx context.Context, kinds []operation.Kind, do
 			do(op)
 		}
 	}))
-}
-
-type outcome[T any] struct {
-	value T
-	err   error
-}
-
-// inParallel gives each item's outcome in order, and the first error that is none of those expected.
-func inParallel[In, Out any](items []In, atOnce int, do func(In) (Out, error), expected ...error) (outcomes []outcome[Out], first error) {
-	outcomes = make([]outcome[Out], len(items))
-	places := make(chan struct{}, atOnce)
-	var all sync.WaitGroup
-	for i, item := range items {
-		places <- struct{}{}
-		all.Go(func() {
-			outcomes[i].value, outcomes[i].err = do(item)
-			<-places
-		})
-	}
-	all.Wait()
-	for _, o := range outcomes {
-		if !slices.ContainsFunc(expected, func(target error) bool { return errors.Is(o.err, target) }) {
-			first = cmp.Or(first, o.err)
-		}
-	}
-	return outcomes, first
 }

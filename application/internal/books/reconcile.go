@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"devolve/application/internal/parallel"
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
 	"devolve/ports"
@@ -13,7 +14,11 @@ import (
 // atOnce is how many operations or accounts a reconciliation asks the remotes about together.
 const atOnce = 16
 
-var reconciledKinds = []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Block, operation.Report, operation.ClearingBatch}
+// Clearing batches are compared like the customers' operations, and are not counted among them.
+var (
+	countedKinds    = []operation.Kind{operation.CashIn, operation.Cashout, operation.Refund, operation.Block, operation.Report}
+	reconciledKinds = append(slices.Clip(countedKinds), operation.ClearingBatch)
+)
 
 // Finding is how one operation compares with the ledger and the provider.
 type Finding struct {
@@ -22,9 +27,14 @@ type Finding struct {
 	Detail    string
 }
 
+func (f Finding) isRoutine() bool {
+	head := f.Operation.Head()
+	return head.Kind == operation.ClearingBatch && len(head.Flags) == 0 && (f.Verdict == reconcile.Agrees || f.Verdict == reconcile.OnItsWay)
+}
+
 // CountToReconcile is how many findings Reconcile would give now.
 func (s *Service) CountToReconcile(ctx context.Context, created ports.Period) (int, error) {
-	return s.Store.Count(ctx, ports.Query{Kinds: reconciledKinds, Created: created})
+	return s.Store.Count(ctx, ports.Query{Kinds: countedKinds, Created: created})
 }
 
 // Reconcile compares each operation created in the period, oldest first, in constant memory. It changes nothing.
@@ -32,6 +42,9 @@ func (s *Service) Reconcile(ctx context.Context, created ports.Period, report fu
 	return s.pages(ctx, ports.Query{Kinds: reconciledKinds, Created: created}, func(ops []operation.Operation) error {
 		for some := range slices.Chunk(ops, 4*atOnce) {
 			for _, finding := range s.compareAll(ctx, some) {
+				if finding.isRoutine() {
+					continue
+				}
 				if err := cmp.Or(ctx.Err(), report(finding)); err != nil {
 					return err
 				}
@@ -42,9 +55,9 @@ func (s *Service) Reconcile(ctx context.Context, created ports.Period, report fu
 }
 
 func (s *Service) compareAll(ctx context.Context, ops []operation.Operation) (findings []Finding) {
-	outcomes, _ := inParallel(ops, atOnce, func(op operation.Operation) (Finding, error) { return s.Compare(ctx, op), nil })
+	outcomes, _ := parallel.Map(ops, atOnce, func(op operation.Operation) (Finding, error) { return s.Compare(ctx, op), nil })
 	for _, o := range outcomes {
-		findings = append(findings, o.value)
+		findings = append(findings, o.Value)
 	}
 	return findings
 }

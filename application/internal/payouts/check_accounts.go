@@ -80,7 +80,7 @@ func (s *Service) checkCashout(ctx context.Context, account ledger.AccountID, pa
 
 // checkRefundAccounts applies the rules of a refund that take a call to the ledger. named is the payers, if the request named them.
 func (s *Service) checkRefundAccounts(ctx context.Context, original cashin.State, reason pix.Reason, payers, named ledger.Legs) error {
-	if len(named) > 0 {
+	if len(named) > 0 && (!original.Imported || original.Credit.Transaction != "") { // Else the import's own word is all there is.
 		booked, err := s.Ledger.Transaction(ctx, original.Credit.Transaction)
 		if err != nil {
 			return refuse.IfNotFound(err, fault.New(fault.OriginalNotFound, "Midaz does not have the original transaction"))
