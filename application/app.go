@@ -11,6 +11,7 @@ import (
 	"devolve/application/internal/cashins"
 	"devolve/application/internal/disputes"
 	"devolve/application/internal/engine"
+	"devolve/application/internal/imports"
 	"devolve/application/internal/inbox"
 	"devolve/application/internal/payouts"
 	"devolve/application/internal/transfers"
@@ -90,6 +91,7 @@ type App struct {
 	webhookUseCases
 	booksUseCases
 	backofficeUseCases
+	importUseCases
 }
 
 // New assembles the application. A part may use those before it, and its reactions run after theirs.
@@ -125,7 +127,8 @@ func New(p Ports, policy Policy) *App {
 		Store: p.Store, Settings: p.Settings, Statistics: p.Statistics, Ledger: p.Ledger, Webhooks: announcing, Books: reconciling,
 		Retention: policy.Retention,
 	})
-	return &App{e, showing, receiving, paying, disputing, hearing, announcing, reconciling, operating}
+	importing := imports.New(e, imports.Config{Store: p.Store, Settings: p.Settings, Directory: p.Directory, CashIns: receiving, ISPB: policy.ISPB})
+	return &App{e, showing, receiving, paying, disputing, hearing, announcing, reconciling, operating, importing}
 }
 
 // WithActor names who is behind the changes made with the context, for the history.

@@ -6,6 +6,7 @@ import (
 	"devolve/application/internal/cashins"
 	"devolve/application/internal/disputes"
 	"devolve/application/internal/engine"
+	"devolve/application/internal/imports"
 	"devolve/application/internal/inbox"
 	"devolve/application/internal/payouts"
 	"devolve/application/internal/refuse"
@@ -53,6 +54,10 @@ type (
 	AuditOrder = books.AuditOrder
 
 	Dossier = backoffice.Dossier
+
+	Import        = imports.Import
+	ImportOutcome = imports.Outcome
+	ImportEffect  = imports.Effect
 )
 
 // MaxRelated bounds a dossier.

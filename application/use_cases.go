@@ -123,3 +123,8 @@ type backofficeUseCases interface {
 	RevokeClient(ctx context.Context, id operation.ID) error
 	KeepHouse(ctx context.Context) error
 }
+
+// importUseCases is internal/imports.
+type importUseCases interface {
+	StartImport() *Import
+}

@@ -1,6 +1,7 @@
 package cashin
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -17,6 +18,8 @@ type Refunded struct {
 	Cash     pix.Amount `json:"cash,omitzero"`
 	// Fee is how much of the two above the fee account paid.
 	Fee pix.Amount `json:"fee,omitzero"`
+	// Elsewhere is how much of Purchase another system refunded, before the Pix was imported.
+	Elsewhere pix.Amount `json:"elsewhere,omitzero"`
 }
 
 // Left is what remains of the part of the Pix that a refund for that reason returns.
@@ -66,6 +69,22 @@ func (c *CashIn) count(reason pix.Reason, payers ledger.Legs, sign pix.Amount, n
 	*part += sign * payers.Total()
 	c.s.Refunded.Fee += sign * payers.Of(c.s.FeeLeft().Alias)
 	c.s.UpdatedAt = now
+	c.s.Touch()
+}
+
+// LeftToRefund is State.Unrefunded.
+func (c *CashIn) LeftToRefund() pix.Amount { return c.s.Unrefunded() }
+
+// CountElsewhere counts more that another system has refunded.
+func (c *CashIn) CountElsewhere(amount pix.Amount, now time.Time) {
+	c.s.Refunded.Purchase, c.s.Refunded.Elsewhere = c.s.Refunded.Purchase+amount, c.s.Refunded.Elsewhere+amount
+	c.s.Record(now, "refunded elsewhere", amount.String())
+}
+
+// Pair links an imported intra-PSP cash-in to its imported cashout, whose payer a refund's report must name.
+func (c *CashIn) Pair(cashout operation.ID, payer pix.Party) {
+	payer.Document, payer.Name = cmp.Or(c.s.Payment.Payer.Document, payer.Document), cmp.Or(c.s.Payment.Payer.Name, payer.Name)
+	c.s.Source, c.s.Payment.Payer = cashout, payer
 	c.s.Touch()
 }
 

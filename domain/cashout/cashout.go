@@ -16,6 +16,8 @@ type Terms struct {
 	Initiation operation.ID `json:"initiation"`
 	// Returns holds the amount of each cash-in that refunds this cashout.
 	Returns map[operation.ID]pix.Amount `json:"returns,omitempty"`
+	// RefundedElsewhere came back through another system, before the cashout was imported.
+	RefundedElsewhere pix.Amount `json:"refundedElsewhere,omitzero"`
 	// Repays is set on a payment that MED makes, and not the customer.
 	Repays payout.Source `json:"repays,omitzero"`
 }
@@ -68,11 +70,20 @@ func (c *Cashout) Summary() operation.Summary {
 
 // Unreturned is what the payee has not refunded.
 func (s State) Unreturned() pix.Amount {
-	left := s.Payment.Amount
+	left := s.Payment.Amount - s.RefundedElsewhere
 	for _, amount := range s.Returns {
 		left -= amount
 	}
 	return left
+}
+
+// LeftToRefund is State.Unreturned.
+func (c *Cashout) LeftToRefund() pix.Amount { return c.State().Unreturned() }
+
+// CountElsewhere counts more that came back through another system.
+func (c *Cashout) CountElsewhere(amount pix.Amount, now time.Time) {
+	c.terms.RefundedElsewhere += amount
+	c.Head().Record(now, "refunded elsewhere", amount.String())
 }
 
 // ExpectReturn counts a refund from the payee. Repeating it changes nothing.

@@ -20,6 +20,9 @@ type Block interface {
 // ForMED starts a payment of a received Pix's money, where no refund can carry it: to the victim behind a later
 // hop, or back to the sender of a refund. block is nil unless the Pix is contested. The caller saves all three together.
 func ForMED(id operation.ID, payment pix.Payment, source payout.Source, original *cashin.CashIn, block Block, now time.Time) (*Cashout, error) {
+	if !payment.Payee.IsComplete() {
+		return nil, fault.New(fault.RecipientInvalid, "the account to pay is not known, as with an imported cashout's payee")
+	}
 	received := original.State()
 	customer := received.Recipient.Alias
 	source.CashIn, source.Block, source.Payers = received.ID, received.Block, ledger.One(customer, payment.Amount)

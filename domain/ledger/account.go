@@ -92,3 +92,11 @@ type KeyEntry struct {
 	Account AccountID `json:"account"`
 	Holder  pix.Party `json:"holder"`
 }
+
+// Check refuses a CPF or CNPJ key that is somebody else's.
+func (e KeyEntry) Check() error {
+	if kind := e.Key.Type(); (kind == pix.KeyCPF || kind == pix.KeyCNPJ) && pix.TaxID(e.Key) != e.Holder.Document {
+		return fault.Invalid("must be the account holder's own %s", kind).On("key")
+	}
+	return nil
+}

@@ -43,6 +43,8 @@ func (r Request) Check(original cashin.State, windowDays int, now time.Time) err
 		return fault.New(fault.NotRefundable, "this cash-in is itself a refund, and cannot be refunded")
 	case len(original.FrozenBy) > 0:
 		return original.CheckNotFrozen()
+	case original.Source == original.ID:
+		return fault.New(fault.NotRefundable, "this Pix was paid by one of our own customers, whose cashout has not been imported")
 	case !reasonFits(r.Reason, original.Payment.Cash.Kind):
 		return fault.New(fault.ReasonNotApplicable, "reason %s does not apply to this kind of Pix", r.Reason)
 	case r.Answers == "" && !pix.WithinDays(original.SettledAt, windowDays, now):

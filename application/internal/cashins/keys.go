@@ -24,8 +24,8 @@ func (s *Service) RegisterKey(ctx context.Context, caller access.Caller, key pix
 		if entry.Holder, err = s.Holder(ctx, caller.Account, fault.RecipientInvalid); err != nil {
 			return entry, err
 		}
-		if kind := key.Type(); (kind == pix.KeyCPF || kind == pix.KeyCNPJ) && pix.TaxID(key) != entry.Holder.Document {
-			return entry, fault.Invalid("must be the account holder's own %s", kind).On("key")
+		if err := entry.Check(); err != nil {
+			return entry, err
 		}
 		if _, err := s.Settings.Key(ctx, key); !errors.Is(err, ports.ErrNotFound) {
 			return entry, cmp.Or[error](err, errKeyTaken)

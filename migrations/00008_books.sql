@@ -28,3 +28,19 @@ CREATE TRIGGER batch_made AFTER INSERT ON operations
 CREATE TRIGGER hold_committed AFTER UPDATE ON operations
     FOR EACH ROW WHEN (NEW.status = 'COMPLETED' AND NEW.kind IN ('refund', 'cashout') AND NEW.format > 1 AND NEW.version > OLD.version)
     EXECUTE FUNCTION note_clearing();
+
+-- The second guard of the refund cap also counts what another system refunded of an imported Pix.
+-- +goose StatementBegin
+CREATE FUNCTION total_refunded_elsewhere() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+    change bigint := 100 * (coalesce((NEW.state->'refunded'->>'elsewhere')::numeric, 0) - coalesce((OLD.state->'refunded'->>'elsewhere')::numeric, 0));
+BEGIN
+    IF change <> 0 THEN
+        INSERT INTO refund_totals AS t VALUES (NEW.id, NEW.amount, change) ON CONFLICT (cashin_id) DO UPDATE SET refunded = t.refunded + change;
+    END IF;
+    RETURN NULL;
+END $$;
+-- +goose StatementEnd
+
+CREATE TRIGGER refunded_elsewhere AFTER INSERT OR UPDATE ON operations
+    FOR EACH ROW WHEN (NEW.kind = 'cashin' AND NEW.format > 1) EXECUTE FUNCTION total_refunded_elsewhere();

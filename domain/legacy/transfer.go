@@ -1,0 +1,157 @@
+// Package legacy is what an institution brings from the system that it leaves: Pix that it must still be able to refund.
+package legacy
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"devolve/domain/cashin"
+	"devolve/domain/cashout"
+	"devolve/domain/fault"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
+	"devolve/domain/pix"
+)
+
+// Imported is the first event of such a transfer. Nothing reacts to it, so no money moves and no webhook is sent.
+const Imported operation.Event = "imported"
+
+// Transfer is a completed cash-in or cashout. Refusals name its fields as the file's columns do.
+type Transfer struct {
+	// ID is empty if it had none.
+	ID               operation.ID
+	Kind             operation.Kind
+	EndToEnd         pix.EndToEndID
+	Account          ledger.AccountID
+	Amount, Refunded pix.Amount
+	SettledAt        time.Time
+	TxID             pix.TxID
+	Fee              ledger.Leg
+	Transaction      ledger.TransactionID
+	// Other is the payer of a cash-in, and the payee of a cashout.
+	Other pix.Party
+}
+
+// Check applies the rules that need nothing but the transfer.
+func (t Transfer) Check(now time.Time) *fault.Error {
+	switch {
+	case t.EndToEnd[0] == 'D':
+		return fault.Invalid("is a refund's id: add its amount to the refunded of its Pix instead").On("end_to_end_id")
+	case t.Amount == 0:
+		return fault.Invalid("must be above zero").On("amount")
+	case t.Refunded > t.Amount:
+		return fault.Invalid("is more than the amount, %s", t.Amount).On("refunded")
+	case t.Fee.Amount > t.Amount:
+		return fault.Invalid("is more than the amount, %s", t.Amount).On("fee")
+	case t.Fee.Amount > 0 && t.Kind == operation.Cashout:
+		return fault.Invalid("must be empty or zero for a cashout, whose refund gives no fee back").On("fee")
+	case t.Fee.Amount > 0 && t.Fee.Alias == "":
+		return fault.Invalid("is required with a fee").On("fee_alias")
+	case t.hasMonthFirst():
+		return fault.Invalid("has its month first, going by the date in end_to_end_id: write the day first, or the year").On("settled_at")
+	case t.SettledAt.After(now.Add(time.Minute)):
+		return fault.Invalid("is in the future").On("settled_at")
+	case t.SettledAt.Year() < 2020:
+		return fault.Invalid("is from before Pix").On("settled_at")
+	}
+	return nil
+}
+
+func (t Transfer) hasMonthFirst() bool {
+	at, begun := t.SettledAt.In(pix.Brasilia), string(t.EndToEnd[9:17])
+	return at.Format("20060201") == begun && at.Format("20060102") != begun
+}
+
+// Operation makes the aggregate. own is our customer, whose details only a transfer between two of them needs.
+func (t Transfer) Operation(alias ledger.Alias, own pix.Party, now time.Time) operation.Operation {
+	head, inHouse := operation.NewHead(t.ID, t.Kind, t.SettledAt), t.Other.ISPB == own.ISPB
+	head.Record(now, Imported, t.Refunded.String()+" had been refunded")
+	payment := pix.Payment{ID: t.EndToEnd, Amount: t.Amount, TxID: t.TxID, Payer: own, Payee: t.Other}
+	movement := ledger.Movement{Stage: ledger.Made, Transaction: t.Transaction}
+	if t.Kind == operation.Cashout {
+		return cashout.Restore(cashout.State{Terms: cashout.Terms{RefundedElsewhere: t.Refunded}, State: payout.State{
+			Head: head, Account: t.Account, Payment: payment, Internal: inHouse, Imported: true, Status: operation.Completed,
+			FinishedAt: t.SettledAt, Vetted: true, Debit: movement, Verdict: payout.Paid, Balanced: true,
+		}})
+	}
+	if issuer := pix.ISPB(t.EndToEnd[1:9]); issuer != own.ISPB {
+		t.Other.ISPB = cmp.Or(t.Other.ISPB, issuer)
+	}
+	payment.Payer, payment.Payee = t.Other, own
+	s := cashin.State{
+		Head: head, Payment: payment, Recipient: cashin.Recipient{Account: t.Account, Alias: alias}, Status: operation.Completed, SettledAt: t.SettledAt,
+		Legs: ledger.One(alias, t.Amount).Shift(alias, t.Fee.Alias, t.Fee.Amount), Credit: movement, Imported: true,
+		Refunded: cashin.Refunded{Purchase: t.Refunded, Elsewhere: t.Refunded},
+	}
+	if inHouse {
+		s.Source = t.ID // It stands in for its cashout, which may never be imported.
+	}
+	return cashin.Restore(s)
+}
+
+// Of is the transfer that an operation was imported from. It reports whether it was.
+func Of(op operation.Operation) (t Transfer, imported bool) {
+	summary := op.Summary()
+	t = Transfer{ID: op.Head().ID, Kind: op.Head().Kind, EndToEnd: summary.EndToEnd, Account: summary.Account, Amount: summary.Amount, SettledAt: op.Head().CreatedAt}
+	switch op := op.(type) {
+	case *cashin.CashIn:
+		s := op.State()
+		fee := s.FeeLeft().Alias
+		t.Refunded, t.TxID, t.Transaction, t.Other, t.Fee = s.Refunded.Elsewhere, s.Payment.TxID, s.Credit.Transaction, s.Payment.Payer, ledger.Leg{Alias: fee, Amount: s.Legs.Of(fee)}
+		return t, s.Imported
+	case *cashout.Cashout:
+		s := op.State()
+		t.Refunded, t.TxID, t.Transaction, t.Other = s.RefundedElsewhere, s.Payment.TxID, s.Debit.Transaction, s.Payment.Payee
+		return t, s.Imported
+	}
+	return t, false
+}
+
+// Contradicts compares the transfer with the stored operation of its end-to-end id. What it leaves out contradicts nothing, and nor does a higher Refunded.
+func (t Transfer) Contradicts(op operation.Operation) *fault.Error {
+	stored, imported := Of(op)
+	if !imported {
+		return fault.Invalid("is that of %s %s, which Devolve itself handled", stored.Kind, stored.ID).On("end_to_end_id")
+	}
+	if t.SettledAt.Sub(stored.SettledAt).Abs() < time.Minute { // A spreadsheet drops the seconds.
+		t.SettledAt = stored.SettledAt
+	}
+	if t.Fee.Amount == 0 {
+		t.Fee.Alias = ""
+	}
+	switch left := op.(refundable).LeftToRefund(); {
+	case t.Refunded < stored.Refunded:
+		return fault.Invalid("is lower than the %s that is stored", stored.Refunded).On("refunded")
+	case t.Refunded-stored.Refunded > left:
+		return fault.Invalid("is too high: with the refunds that went through Devolve, it can be at most %s", stored.Refunded+left).On("refunded")
+	}
+	return cmp.Or(
+		same("type", t.Kind, stored.Kind), same("id", t.ID, stored.ID), same("account_id", t.Account, stored.Account), same("amount", t.Amount, stored.Amount),
+		same("settled_at", t.SettledAt.UTC(), stored.SettledAt.UTC()), same("txid", t.TxID, stored.TxID), same("fee", t.Fee.Amount, stored.Fee.Amount),
+		same("fee_alias", t.Fee.Alias, stored.Fee.Alias), same("midaz_transaction_id", t.Transaction, stored.Transaction),
+		same("other_ispb", t.Other.ISPB, stored.Other.ISPB), same("other_document", t.Other.Document, stored.Other.Document), same("other_name", t.Other.Name, stored.Other.Name),
+	)
+}
+
+func same[T comparable](column string, given, stored T) *fault.Error {
+	if given == stored || given == *new(T) {
+		return nil
+	}
+	return fault.Invalid("contradicts what is stored, %q", fmt.Sprint(stored)).On(column)
+}
+
+type refundable interface {
+	LeftToRefund() pix.Amount
+	CountElsewhere(amount pix.Amount, now time.Time)
+}
+
+// Raise has the stored operation count what the old system has refunded since. It reports whether that was anything.
+func (t Transfer) Raise(op operation.Operation, now time.Time) bool {
+	stored, _ := Of(op)
+	if t.Refunded > stored.Refunded {
+		op.(refundable).CountElsewhere(t.Refunded-stored.Refunded, now)
+	}
+	return t.Refunded > stored.Refunded
+}
