@@ -36,6 +36,10 @@ func (w *World) controlAPI() http.Handler {
 	mux.Handle("POST /btg/keys", control(w.newForeignKey))
 	mux.Handle("POST /btg/refunds", control(w.refundOurCashout))
 	mux.Handle("PUT /btg/behaviour", control(w.setBTGBehaviour))
+	mux.HandleFunc("GET /btg/statement", func(out http.ResponseWriter, _ *http.Request) {
+		out.Header().Set("Content-Type", "text/csv; charset=utf-8")
+		_, _ = io.WriteString(out, w.BTG.Statement()) // The caller has left.
+	})
 	mux.Handle("GET /btg/messages", control(w.listMessages))
 	mux.Handle("POST /btg/messages/{id}/resolve", control(w.resolveMessage))
 	mux.Handle("PUT /midaz/behaviour", control(w.setMidazBehaviour))

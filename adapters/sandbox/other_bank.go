@@ -13,8 +13,10 @@ import (
 	"devolve/application"
 	"devolve/domain/access"
 	"devolve/domain/fault"
+	"devolve/domain/legacy"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
+	"devolve/ports"
 )
 
 // Credit is a payment that the other bank has made.
@@ -99,6 +101,17 @@ func (w *World) refundOurCashout(r *http.Request, in struct {
 		return nil, fault.Required("endToEndId")
 	}
 	return w.Pay(r.Context(), btgsim.Incoming{Amount: in.Amount, Original: in.EndToEndID, Reason: pix.CustomerAsked}, 1)
+}
+
+// recall has BTG know the Pix if it was imported, as the real one would.
+func (w *World) recall(id pix.EndToEndID) (amount pix.Amount, ours, found bool) {
+	named, _ := w.app.Load().Search(context.Background(), ports.Query{ExternalID: string(id)}) // BTG then says that it has no such Pix.
+	for _, op := range named {
+		if t, imported := legacy.Of(op); imported {
+			return t.Amount, t.Kind == operation.Cashout, true
+		}
+	}
+	return 0, false, false
 }
 
 func (w *World) newForeignKey(_ *http.Request, in struct {

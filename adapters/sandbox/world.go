@@ -70,7 +70,7 @@ func Start(apiURL string, outbox func(btgsim.Event)) (*World, error) {
 	w.Midaz.Index("devolveKey")
 	config := btgsim.Config{
 		ISPB: ISPB, ClientSecret: w.secrets["BTG_CLIENT_SECRET"], WebhookSecret: w.secrets["BTG_WEBHOOK_SECRET"], Now: w.Clock.Now,
-		EventsURL: apiURL + "/v1/payment/webhooks/btg/events", Outbox: outbox,
+		EventsURL: apiURL + "/v1/payment/webhooks/btg/events", Outbox: outbox, Recall: w.recall,
 	}
 	if outbox == nil {
 		config.OnRefundStep = w.playRefundStep

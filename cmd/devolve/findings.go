@@ -63,7 +63,7 @@ type tableFindings struct {
 }
 
 func (t *tableFindings) write(r findingRow) error {
-	const layout = "%-10s  %-7s  %-36s  %-10s  %13s  %s\n"
+	const layout = "%-10s  %-11s  %-36s  %-10s  %13s  %s\n"
 	if !t.started {
 		t.started = true
 		fmt.Fprintf(t.out, layout, "VERDICT", "KIND", "OPERATION", "STATUS", "AMOUNT", "DETAIL")

@@ -22,6 +22,7 @@ type commands struct {
 	Migrate   migrateCommand   `cmd:"" help:"Bring the database schema up to date."`
 	Client    clientCommands   `cmd:"" help:"Manage API credentials."`
 	Reconcile reconcileCommand `cmd:"" help:"Compare our records with Midaz and BTG."`
+	Import    importCommands   `cmd:"" help:"Take in the keys and the recent Pix of the system that you leave."`
 	Sandbox   sandboxCommand   `cmd:"" help:"Run the whole system on loopback, with a simulated BTG and Midaz."`
 	Demo      demoCommand      `cmd:"" help:"Show refunds, unblock, an intra-PSP transfer and a fraud case in a throwaway sandbox."`
 	Version   versionCommand   `cmd:"" help:"Print the version."`

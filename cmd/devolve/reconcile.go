@@ -8,11 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/caarlos0/env/v11"
-	"github.com/rs/zerolog"
-
 	"devolve/application"
-	"devolve/cmd/internal/service"
 	"devolve/domain/pix"
 	"devolve/domain/reconcile"
 	"devolve/ports"
@@ -22,14 +18,15 @@ import (
 const exitUnfinished = 2
 
 type reconcileCommand struct {
-	From   string `placeholder:"WHEN" help:"Only operations created from this day (2026-01-31, in Brasília) or RFC 3339 time."`
-	To     string `placeholder:"WHEN" help:"Only operations created up to and including this day, or before this time."`
-	Format string `enum:"table,json,csv" default:"table" help:"How to write the findings: table, json or csv."`
+	From      string `placeholder:"WHEN" help:"Only operations created from this day (2026-01-31, in Brasília) or RFC 3339 time."`
+	To        string `placeholder:"WHEN" help:"Only operations created up to and including this day, or before this time."`
+	Statement string `placeholder:"FILE" help:"Also compare with BTG's statement of the period: a CSV of end_to_end_id, amount and direction (in, out)."`
+	Format    string `enum:"table,json,csv" default:"table" help:"How to write the findings: table, json or csv."`
 }
 
 func (reconcileCommand) Help() string {
 	return "Needs the same settings as serve, and changes nothing. It names each operation that differs, is still on its way, " +
-		"or could not be checked; progress goes to standard error. It exits 1 if any differs, and 2 if it could not check them all."
+		"or could not be checked, and what Midaz's own books show beyond them; progress goes to standard error. It exits 1 if any differs, and 2 if it could not check them all."
 }
 
 func (c reconcileCommand) Run(ctx context.Context) error {
@@ -50,11 +47,13 @@ func (c reconcileCommand) reconcile(ctx context.Context) (reconcile.Tally, error
 	if err != nil {
 		return nil, err
 	}
-	config, err := service.Load(env.ToMap(os.Environ()))
-	if err != nil {
-		return nil, err
+	order := application.AuditOrder{Created: period}
+	if c.Statement != "" {
+		if order.Statement, err = readStatement(c.Statement); err != nil {
+			return nil, err
+		}
 	}
-	s, err := service.Open(ctx, config, zerolog.Nop(), nil)
+	s, _, err := openService(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -67,19 +66,18 @@ func (c reconcileCommand) reconcile(ctx context.Context) (reconcile.Tally, error
 	}
 	fmt.Fprintf(os.Stderr, "Comparing %s operations with Midaz and BTG…\n", total)
 
-	out, tally, checked, shown := newFindingWriter(os.Stdout, c.Format), reconcile.Tally{}, 0, time.Now()
-	err = s.App.Reconcile(ctx, period, func(f application.Finding) error {
+	out, tally, checked, shown := newFindingWriter(os.Stdout, c.Format), reconcile.Tally{}, 0, progress{}
+	order.Progress = func(done, checks int) { shown.show("%d of %d checks of Midaz's own books: %s", done, checks, tally) }
+	order.Report = func(f application.Finding) error {
 		tally[f.Verdict]++
-		if checked++; time.Since(shown) >= time.Second {
-			fmt.Fprintf(os.Stderr, "%d of %s: %s\n", checked, total, tally)
-			shown = time.Now()
-		}
+		checked++
+		shown.show("%d of %s: %s", checked, total, tally)
 		if f.Verdict == reconcile.Agrees {
 			return nil
 		}
 		return out.write(rowOf(f))
-	})
-	err = errors.Join(err, out.finish(tally))
+	}
+	err = errors.Join(s.App.Audit(ctx, order), out.finish(tally))
 	fmt.Fprintf(os.Stderr, "Checked %d: %s.\n", checked, tally)
 	return tally, err
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/caarlos0/env/v11"
+	"github.com/rs/zerolog"
 
 	"devolve/cmd/internal/service"
 )
@@ -53,6 +54,16 @@ func (migrateCommand) Run(ctx context.Context) error {
 		fmt.Printf("The schema is up to date (%d migrations applied).\n", applied)
 	}
 	return err
+}
+
+// openService is for a command that runs no workers, and writes no log.
+func openService(ctx context.Context) (*service.Service, service.Config, error) {
+	config, err := service.Load(env.ToMap(os.Environ()))
+	if err != nil {
+		return nil, config, err
+	}
+	s, err := service.Open(ctx, config, zerolog.Nop(), nil)
+	return s, config, err
 }
 
 func databaseURL() (string, error) {

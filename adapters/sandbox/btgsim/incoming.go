@@ -56,7 +56,7 @@ func (s *Simulator) Offer(in Incoming) (id string, approval Event, err error) {
 		m.Cash = cash{string(in.Cash.Kind), number(in.Cash.Amount), "AGTEC", OtherBank}
 	}
 	if in.Original != "" {
-		paid := s.messages[string(in.Original)]
+		paid := s.paid(string(in.Original))
 		if paid == nil || paid.sends == 0 {
 			return "", Event{}, ErrUnknown
 		}

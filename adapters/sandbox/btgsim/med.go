@@ -59,7 +59,7 @@ func (s *Simulator) routeMED() {
 }
 
 func (s *Simulator) open(c Case, entity string) answer {
-	if paid := s.messages[c.TransactionID]; paid == nil || paid.Status != confirmed || c.Details == "" {
+	if paid := s.paid(c.TransactionID); paid == nil || paid.Status != confirmed || c.Details == "" {
 		return refusal(http.StatusBadRequest, "TransactionNotSettled")
 	}
 	if s.cases[c.ID] == nil {
@@ -130,7 +130,7 @@ type Contest struct {
 func (s *Simulator) Contest(contest Contest) (string, Event, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	paid := s.messages[contest.EndToEndID]
+	paid := s.paid(contest.EndToEndID)
 	if paid == nil || paid.sends > 0 || paid.Status != confirmed {
 		return "", Event{}, ErrUnknown
 	}

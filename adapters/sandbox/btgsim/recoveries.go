@@ -74,7 +74,7 @@ func routeRecovery[T any](s *Simulator, pattern string, handle func(*recovery, T
 
 // openRecovery gives the recovery and its root's report one id.
 func (s *Simulator) openRecovery(r recovery, _ *http.Request) answer {
-	switch paid := s.messages[r.TransactionID]; {
+	switch paid := s.paid(r.TransactionID); {
 	case s.recoveries[r.ID] != nil:
 	case paid == nil || paid.Status != confirmed:
 		return refusal(http.StatusBadRequest, "FundsRecoveryTransactionNotSettled")

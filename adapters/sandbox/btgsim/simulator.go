@@ -31,6 +31,8 @@ type Config struct {
 	Outbox    func(Event)
 	// OnRefundStep, if set, is called in the background when one of our recoveries starts its refund step.
 	OnRefundStep func(ctx context.Context, recovery string)
+	// Recall, if set, is asked for a payment that settled before the simulator started. ours says that it left the institution.
+	Recall func(id pix.EndToEndID) (amount pix.Amount, ours, found bool)
 }
 
 // Simulator is an http.Handler.
