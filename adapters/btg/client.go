@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
@@ -59,6 +60,15 @@ func (c *Client) Send(ctx context.Context, payment pix.Payment) call.Result[pix.
 // Query implements ports.Provider.
 func (c *Client) Query(ctx context.Context, payment pix.Payment) (pix.Record, error) {
 	return c.queryRecord(ctx, "query", routeOf(payment)+"/"+string(payment.ID))
+}
+
+// Probe asks for a payment that cannot exist. Unless BTG itself answers 404, a payment that it never got would stay unknown for ever.
+func (c *Client) Probe(ctx context.Context, issuer pix.ISPB) error {
+	record, err := c.Query(ctx, pix.Payment{ID: pix.NewPaymentID(issuer, time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC), "00000000000")})
+	if err == nil && record.Status != pix.NotFound {
+		return fmt.Errorf("BTG has a payment from before Pix, as %s", record.Status)
+	}
+	return err
 }
 
 func routeOf(payment pix.Payment) string {

@@ -6,6 +6,7 @@ package jobs
 
 import (
 	"context"
+	"strings"
 	"sync"
 	"time"
 
@@ -92,6 +93,11 @@ func (q *Queue) waiting(ctx context.Context, lane ports.Lane) (int64, error) {
 // Ping checks that Redis takes a write, which one that is full or read-only does not.
 func (q *Queue) Ping(ctx context.Context) error {
 	return q.redis.Set(ctx, "devolve:probe", "", time.Minute).Err()
+}
+
+// IsCluster reports whether Redis says that it is a node of a cluster. One that does not answer is taken for none.
+func (q *Queue) IsCluster(ctx context.Context) bool {
+	return strings.Contains(q.redis.Info(ctx, "cluster").Val(), "cluster_enabled:1")
 }
 
 // Close drops the nudges that have not been sent.

@@ -83,6 +83,10 @@ func (c *Client) Holder(ctx context.Context, id ledger.AccountID) (pix.Party, er
 	if err != nil {
 		return pix.Party{}, err
 	}
+	return c.holderOf(ctx, l)
+}
+
+func (c *Client) holderOf(ctx context.Context, l link) (pix.Party, error) {
 	holder, err := get[struct{ Name string }](ctx, c, c.crm("read holder", "/holders/"+url.PathEscape(l.HolderID)), codeNoHolder)
 	party := l.party()
 	party.Name = strings.TrimSpace(holder.Name)

@@ -74,6 +74,19 @@ func New(service string, options Options, login Login) *Client {
 // Close drops idle connections.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 
+// LogIn gets a token, if the service needs one.
+func (c *Client) LogIn(ctx context.Context) error {
+	if c.tokens == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
+	defer cancel()
+	if _, err := c.tokens.get(ctx); err != nil {
+		return errors.New(Cause(err))
+	}
+	return nil
+}
+
 // Request is one call. Name labels it in metrics and errors, so it holds no id.
 type Request struct {
 	Name, Method, URL string

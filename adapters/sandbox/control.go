@@ -27,11 +27,11 @@ type noInput struct{}
 
 func (w *World) controlAPI() http.Handler {
 	mux := http.NewServeMux()
-	mux.Handle("POST /accounts", control(w.openAccount))
-	mux.Handle("PATCH /accounts/{id}", control(w.setAccountState))
-	mux.Handle("POST /accounts/{id}/spend", control(w.adjustBalance(-1)))
-	mux.Handle("POST /accounts/{id}/deposit", control(w.adjustBalance(+1)))
-	mux.Handle("GET /balances", control(w.readBalance))
+	mux.Handle("POST /accounts", w.ofSimulatedMidaz(control(w.openAccount)))
+	mux.Handle("PATCH /accounts/{id}", w.ofSimulatedMidaz(control(w.setAccountState)))
+	mux.Handle("POST /accounts/{id}/spend", w.ofSimulatedMidaz(control(w.adjustBalance(-1))))
+	mux.Handle("POST /accounts/{id}/deposit", w.ofSimulatedMidaz(control(w.adjustBalance(+1))))
+	mux.Handle("GET /balances", w.ofSimulatedMidaz(control(w.readBalance)))
 	mux.Handle("POST /cashins", control(w.payIn))
 	mux.Handle("POST /btg/keys", control(w.newForeignKey))
 	mux.Handle("POST /btg/refunds", control(w.refundOurCashout))
@@ -42,7 +42,7 @@ func (w *World) controlAPI() http.Handler {
 	})
 	mux.Handle("GET /btg/messages", control(w.listMessages))
 	mux.Handle("POST /btg/messages/{id}/resolve", control(w.resolveMessage))
-	mux.Handle("PUT /midaz/behaviour", control(w.setMidazBehaviour))
+	mux.Handle("PUT /midaz/behaviour", w.ofSimulatedMidaz(control(w.setMidazBehaviour)))
 	mux.Handle("POST /med/infraction-reports", control(w.reportInfraction))
 	mux.Handle("POST /med/refund-requests", control(w.requestRefund))
 	mux.Handle("POST /med/answers", control(w.answerCase))
@@ -53,6 +53,15 @@ func (w *World) controlAPI() http.Handler {
 	mux.Handle("POST "+receiverPath, loopback.Handler(w.Receiver.receive))
 	mux.Handle("POST "+receiverPath+"/", loopback.Handler(w.Receiver.receive))
 	return mux
+}
+
+func (w *World) ofSimulatedMidaz(handle loopback.Handler) loopback.Handler {
+	return func(r *http.Request) answer {
+		if w.OwnMidaz {
+			return refuse(http.StatusUnprocessableEntity, "this sandbox uses your own Midaz: make and read accounts there, and pay them with branch, number and document")
+		}
+		return handle(r)
+	}
 }
 
 // control reads the input, and answers 200 or what the error calls for.

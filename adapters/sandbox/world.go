@@ -48,6 +48,8 @@ type World struct {
 	Receiver                        Receiver
 	MidazServer, BTGServer, Control *loopback.Server
 	OperatorPassword                string
+	// OwnMidaz says that the service uses another Midaz than the simulated one.
+	OwnMidaz bool
 
 	secrets map[string]string
 	// app enrols accounts and watches operations. It shares the service's database, not its process.

@@ -73,7 +73,10 @@ func (t *tableFindings) write(r findingRow) error {
 }
 
 // printable keeps someone else's text from steering a terminal.
-func printable(text string) string { return strings.Trim(strconv.Quote(text), `"`) }
+func printable(text string) string {
+	quoted := strconv.Quote(text)
+	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
+}
 
 func (*tableFindings) finish(reconcile.Tally) error { return nil }
 

@@ -19,6 +19,7 @@ var version = "dev"
 
 type commands struct {
 	Serve     serveCommand     `cmd:"" help:"Run the API and the workers."`
+	Check     checkCommand     `cmd:"" help:"Check that PostgreSQL, Redis, Midaz, BTG and the settings are as Devolve needs them."`
 	Migrate   migrateCommand   `cmd:"" help:"Bring the database schema up to date."`
 	Client    clientCommands   `cmd:"" help:"Manage API credentials."`
 	Reconcile reconcileCommand `cmd:"" help:"Compare our records with Midaz and BTG."`

@@ -14,9 +14,10 @@ import (
 )
 
 type sandboxCommand struct {
-	Addr    string `default:"127.0.0.1:4014" placeholder:"HOST:PORT" help:"Where the API listens (default: ${default})."`
-	Data    string `default:".sandbox" placeholder:"DIR" help:"Where sandbox.json and service.log are written (default: ${default})."`
-	NoServe bool   `help:"Start all but the service, which you run at --addr with the env in sandbox.json."`
+	Addr     string `default:"127.0.0.1:4014" placeholder:"HOST:PORT" help:"Where the API listens (default: ${default})."`
+	Data     string `default:".sandbox" placeholder:"DIR" help:"Where sandbox.json and service.log are written (default: ${default})."`
+	NoServe  bool   `help:"Start all but the service, which you run at --addr with the env in sandbox.json."`
+	OwnMidaz string `placeholder:"LEDGER_ID" help:"Use the Midaz in the environment; the id must repeat MIDAZ_LEDGER_ID. Never production: the simulated BTG credits money that does not exist."`
 }
 
 func (sandboxCommand) Help() string {
@@ -24,6 +25,10 @@ func (sandboxCommand) Help() string {
 }
 
 func (c sandboxCommand) Run(ctx context.Context) error {
+	settings, err := c.settings()
+	if err != nil {
+		return err
+	}
 	infoFile := filepath.Join(c.Data, "sandbox.json")
 	if err := errors.Join(os.MkdirAll(c.Data, 0o700), os.RemoveAll(infoFile)); err != nil {
 		return err
@@ -34,12 +39,18 @@ func (c sandboxCommand) Run(ctx context.Context) error {
 	}
 	defer log.Close()
 	s, err := testbed.Start(ctx, testbed.Options{
-		Address: c.Addr, NoServe: c.NoServe, Log: log, DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL"),
+		Address: c.Addr, NoServe: c.NoServe, Env: settings, Log: log, DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL"),
 	})
 	if err != nil {
 		return err
 	}
-	if err = writeInfo(infoFile, s.Info); err == nil {
+	if c.OwnMidaz != "" {
+		err = checkOwnMidaz(ctx, s.Info.Env)
+	}
+	if err == nil {
+		err = writeInfo(infoFile, s.Info)
+	}
+	if err == nil {
 		i := s.Info
 		fmt.Printf(welcome, i.API, i.Control, i.Console, i.OperatorUser, i.OperatorPassword, i.ClientID, i.ClientSecret, infoFile)
 		<-ctx.Done()

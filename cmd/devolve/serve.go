@@ -27,10 +27,12 @@ func (c serveCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s, err := service.Open(ctx, config, service.Logger(os.Stderr, config), nil)
+	log := service.Logger(os.Stderr, config)
+	s, err := service.Open(ctx, config, log, nil)
 	if err != nil {
 		return err
 	}
+	go config.LogChecks(ctx, log) // A remote that is down must not delay the start.
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Address)
 	if err == nil {
 		err = s.Run(ctx, listener, c.Only)

@@ -43,6 +43,7 @@ type Config struct {
 	redis                jobs.Redis
 	operators            console.Operators
 	clientTLS, serverTLS *tls.Config
+	unread               []string
 }
 
 // problems has the first thing wrong with each variable.
@@ -69,9 +70,9 @@ func check[T any](p problems, name, text string, parse func(string) (T, error)) 
 
 // Load reads the environment, and reports every problem at once. No problem quotes a value, which may be a secret.
 func Load(environment map[string]string) (Config, error) {
-	var c Config
+	c := Config{unread: unreadIn(environment)}
 	p := problems{}
-	p.addUnread(env.ParseWithOptions(&c.settings, env.Options{Environment: environment}))
+	p.addUnparsed(env.ParseWithOptions(&c.settings, env.Options{Environment: environment}))
 	c.readServer(p)
 	c.readRemotes(p)
 	c.readBooks(p)
@@ -81,14 +82,20 @@ func Load(environment map[string]string) (Config, error) {
 	if len(p) == 0 {
 		return c, nil
 	}
-	lines := []string{"the configuration has problems:"}
-	for _, name := range slices.Sorted(maps.Keys(p)) {
-		lines = append(lines, "  "+name+" "+p[name])
-	}
-	return c, errors.New(strings.Join(lines, "\n"))
+	return c, p
 }
 
-func (p problems) addUnread(err error) {
+func (p problems) names() []string { return slices.Sorted(maps.Keys(p)) }
+
+func (p problems) Error() string {
+	lines := []string{"the configuration has problems:"}
+	for _, name := range p.names() {
+		lines = append(lines, "  "+name+" "+p[name])
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (p problems) addUnparsed(err error) {
 	all, _ := errors.AsType[env.AggregateError](err)
 	for _, one := range all.Errors {
 		if empty, ok := errors.AsType[env.EmptyVarError](one); ok {

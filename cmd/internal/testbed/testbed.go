@@ -102,6 +102,7 @@ func (s *Testbed) start(ctx context.Context, o Options) (err error) {
 	env := s.Env()
 	env["SERVER_ADDRESS"], env["DATABASE_URL"], env["REDIS_URL"] = o.Address, o.DatabaseURL, o.RedisURL
 	maps.Copy(env, o.Env)
+	s.OwnMidaz = env["MIDAZ_LEDGER_ID"] != s.Book.ID
 	if err := s.openService(ctx, env, o); err != nil {
 		return err
 	}
