@@ -29,6 +29,14 @@ func (r *Request) hearOutcome(outcome Outcome, now time.Time) {
 	s.move(Closed, outcome.Details, now)
 }
 
+// hearLatePayment is for a request of ours that was paid just before it was cancelled. Its recovery must know what to send back.
+func (r *Request) hearLatePayment(outcome Outcome, now time.Time) {
+	if s := &r.s; s.Role == Outgoing && s.Status == Cancelled && s.Outcome.ReturnID == "" && outcome.ReturnID != "" {
+		s.Outcome.ReturnID, s.Outcome.Refunded, s.MoneyDueAt = outcome.ReturnID, cmp.Or(outcome.Refunded, s.Amount), now.Add(moneyPatience)
+		s.Record(now, "paid before it was cancelled", string(outcome.ReturnID))
+	}
+}
+
 func (s RequestState) lacksMoney() bool { return s.Repaid() < s.Outcome.Refunded }
 
 // Names reports whether the other side has named that payment in its answer to our request.
@@ -58,7 +66,8 @@ func (r *Request) Receive(cashIn operation.ID, refund pix.Payment, now time.Time
 // MissMoney takes the result of the AwaitMoney step. It goes on looking, since an ordinary Pix does not say which request it pays.
 func (r *Request) MissMoney(now time.Time) {
 	const interval = 10 * time.Minute
-	if s := &r.s; s.lacksMoney() {
+	s := &r.s
+	if s.MoneyDueAt = (time.Time{}); s.lacksMoney() {
 		s.MoneyDueAt = now.Add(interval)
 		s.Raise(now, operation.CaseMoneyMissing, "the request was closed with "+s.Outcome.Refunded.String()+" paid, and "+s.Repaid().String()+" has been credited")
 	}

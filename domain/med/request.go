@@ -247,12 +247,17 @@ func (r *Request) Cancel(now time.Time) error {
 	if r.s.Acceptance != nil {
 		return errBeingPaid
 	}
-	return r.s.cancel(now)
+	err := r.s.cancel(now)
+	if err == nil && r.s.Role == Outgoing && r.s.Recovery != "" { // It may have been paid, and the news lost.
+		r.s.MoneyDueAt = now.Add(moneyPatience)
+	}
+	return err
 }
 
 // Hear takes the provider's word on the request, in any order and any number of times.
 func (r *Request) Hear(n Notice, now time.Time) {
 	s := &r.s
+	defer r.hearLatePayment(n.Outcome, now)
 	s.learnRecovery(n)
 	switch {
 	case s.Finished():

@@ -90,8 +90,10 @@ func (s *Simulator) moveCase(given Case, r *http.Request) answer {
 	case accepted && !s.pays(given.RefundTransactionID, c):
 		return refusal(http.StatusBadRequest, "RefundTransactionInvalid")
 	}
-	c.Status, c.AnalysisResult, c.FraudType = status, given.AnalysisResult, given.FraudType
-	c.RejectionReason, c.RefundTransactionID, c.RefundedAmount = given.RejectionReason, given.RefundTransactionID, given.RefundedAmount
+	if c.Status = status; status == "CLOSED" {
+		c.AnalysisResult, c.FraudType = given.AnalysisResult, given.FraudType
+		c.RejectionReason, c.RefundTransactionID, c.RefundedAmount = given.RejectionReason, given.RefundTransactionID, given.RefundedAmount
+	}
 	return ok(*c)
 }
 

@@ -52,7 +52,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, med.Poll, routine, s.poll)
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRequest)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, s.expireRequest)
-	engine.OnStep(e, med.AwaitMoney, engine.WaitsOnLedger, awaitMoney)
+	engine.OnStep(e, med.AwaitMoney, engine.WaitsOnProvider, s.awaitMoney)
 	engine.OnStep(e, med.Tell, engine.WaitsOnProvider, s.tellRecovery)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnProvider, expireRecovery)
 	engine.OnStep(e, med.Conclude, engine.WaitsOnProvider, s.concludeRecovery)

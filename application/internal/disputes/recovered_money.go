@@ -79,12 +79,16 @@ func linkNamedCredit(u *engine.UnitOfWork, request *med.Request) error {
 	return nil
 }
 
-func awaitMoney(context.Context, *med.Request) (engine.Result[*med.Request], error) {
+func (s *Service) awaitMoney(ctx context.Context, request *med.Request) (_ engine.Result[*med.Request], err error) {
+	var news []med.Notice
+	if state := request.State(); state.Status == med.Cancelled && state.Outcome.ReturnID == "" {
+		news, err = s.askForNews(ctx, request)
+	}
 	return func(u *engine.UnitOfWork, request *med.Request) error {
-		err := linkNamedCredit(u, request)
+		err := errors.Join(s.applyNews(u, news), linkNamedCredit(u, request))
 		request.MissMoney(u.Now)
 		return err
-	}, nil
+	}, err
 }
 
 // noteRecovered tells a recovery of the money that its request has brought.

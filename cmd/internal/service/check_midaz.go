@@ -45,7 +45,7 @@ func (c Config) checkMidaz(ctx context.Context) (l checklist) {
 	}
 	indexed, err := client.HasIndex(ctx)
 	l.must("Midaz: the metadata index", cmp.Or(err, errorIf(!indexed, "there is none on devolveKey, so each search reads every transaction")),
-		"MIDAZ_TRANSACTION_URL", `POST {"metadataKey": "devolveKey"} to /v1/settings/metadata-indexes/entities/transaction there`)
+		"MIDAZ_TRANSACTION_URL", `POST {"metadataKey": "devolveKey", "unique": false, "sparse": true} to /v1/settings/metadata-indexes/entities/transaction there`)
 
 	err, other := client.ProbeCRM(ctx, c.CRMVersion), map[int]int{3: 4, 4: 3}[c.CRMVersion]
 	setting, remedy := "PLUGIN_CRM_BASE_URL", "give the CRM's address, which in v4 is the ledger's"
