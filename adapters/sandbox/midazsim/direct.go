@@ -108,30 +108,16 @@ func (b *Book) ForgetKeys() {
 	clear(b.keys)
 }
 
-// CorrectSurplus undoes, on the record, what ApplyTwice and Forget have applied off it. It gives the accounts that they changed.
-func (b *Book) CorrectSurplus() (aliases []string) {
+// CorrectSurplus undoes, on the record, what ApplyTwice and Forget have applied off it. It gives the legs that they applied.
+func (b *Book) CorrectSurplus() (legs []Leg) {
 	b.sim.mu.Lock()
 	defer b.sim.mu.Unlock()
 	for _, c := range slices.Concat(b.surplus...) {
 		b.write(b.apply(&transaction{}, []change{{"CORRECTION", c.legs, -c.available, -c.onHold}}), time.Time{})
-		for _, l := range c.legs {
-			aliases = append(aliases, l.Alias)
-		}
+		legs = append(legs, c.legs...)
 	}
 	b.surplus = nil
-	return aliases
-}
-
-// Unrecorded is by how much an account's balance differs from the sum of its operations.
-func (b *Book) Unrecorded(alias string) (available, onHold decimal.Decimal) {
-	b.sim.mu.Lock()
-	defer b.sim.mu.Unlock()
-	a := b.byAlias[alias]
-	available, onHold = a.balance.Available, a.balance.OnHold
-	for _, o := range a.operations {
-		available, onHold = available.Sub(o.After.Available).Add(o.Before.Available), onHold.Sub(o.After.OnHold).Add(o.Before.OnHold)
-	}
-	return available, onHold
+	return legs
 }
 
 // Entry is what a transaction really did to the balances, whatever its record says. CorrectSurplus has what ApplyTwice added.

@@ -2,7 +2,6 @@
 package chaos
 
 import (
-	"cmp"
 	"flag"
 	"fmt"
 	"slices"
@@ -56,14 +55,19 @@ func check(t *testing.T, s *testbed.Testbed, w *witness, accounts []sandbox.Acco
 		a.accounts[account.ID] = account
 	}
 	for _, op := range a.ops {
+		if head := op.Head(); head.Kind != operation.Discrepancy { // That reconciliation found a fault is no excuse for it.
+			head.Flags = slices.DeleteFunc(head.Flags, func(f operation.Flag) bool { return f.Reason == operation.ReconciliationDiffers })
+		}
 		a.byID[op.Head().ID] = op
 		if c, ok := op.(*cashin.CashIn); ok {
 			a.cashIns[c.State().Payment.ID] = c.State()
 		}
 	}
 	a.ledger = s.Book.Entries()
-	for _, entry := range a.ledger {
-		if key, ours := entry.Metadata["devolveKey"].(string); ours {
+	for i, entry := range a.ledger {
+		if entry.Forgotten { // It has been corrected, and everyDoubleIsFlagged answers for it.
+			a.ledger[i] = midazsim.Entry{}
+		} else if key, ours := entry.Metadata["devolveKey"].(string); ours {
 			key = strings.ReplaceAll(key, "-again", "") // An operator's second try is the same movement.
 			a.entries[ledger.Key(key)] = append(a.entries[ledger.Key(key)], entry)
 		}
@@ -76,6 +80,7 @@ func check(t *testing.T, s *testbed.Testbed, w *witness, accounts []sandbox.Acco
 	a.refundsStayWithinTheirPix()
 	a.everythingHappensOnce()
 	a.theBooksAgree()
+	a.theOutsideMirrorsTheInside()
 	a.finalStatusesAreTrue()
 	a.exactlyWhatSettledIsCredited()
 	a.everythingEnds()
@@ -239,7 +244,7 @@ func (a *audit) everythingEnds() {
 		head, summary := op.Head(), op.Summary()
 		switch {
 		case flagged(op) || waiting[head.ID] || head.Kind == operation.Initiation:
-		case summary.Status == operation.Pending, summary.Status == operation.Processing && head.Kind != operation.Reconciliation:
+		case summary.Status == operation.Pending, summary.Status == operation.Processing && head.Kind != operation.Reconciliation && head.Kind != operation.LedgerCheck:
 			a.broken(5, "%s %s is still %s, at step %q", head.Kind, head.ID, summary.Status, op.Next(a.testbed.App.Now()).Step)
 		case summary.Listed && head.Kind != operation.Report && head.Kind != operation.FraudMarker:
 			a.wasAnnounced(op)
@@ -272,14 +277,10 @@ func (a *audit) wasAnnounced(op operation.Operation) {
 
 // nothingIsLeft is for when every case has ended and an operator has dealt with every flag about the ledger.
 func (a *audit) nothingIsLeft() {
-	aliases := []ledger.Alias{sandbox.BlockAlias}
-	for _, account := range a.accounts {
-		aliases = append(aliases, account.Alias, cmp.Or(account.FeeAlias, account.Alias))
-	}
-	for _, alias := range aliases {
+	for _, alias := range a.aliases() {
 		available, onHold, err := a.testbed.Book.Balance(string(alias))
 		require.NoError(a.t, err)
-		if !onHold.IsZero() || available.IsNegative() || alias == sandbox.BlockAlias && !available.IsZero() {
+		if !onHold.IsZero() || available.IsNegative() || (alias == sandbox.BlockAlias || alias == sandbox.ClearingAlias) && !available.IsZero() {
 			a.broken(4, "%s ends with %s, and %s on hold", alias, available, onHold)
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"devolve/adapters/sandbox"
 	"devolve/adapters/sandbox/loopback"
 	"devolve/adapters/sandbox/stores"
 	"devolve/cmd/internal/testbed"
@@ -108,7 +109,11 @@ func (b *bank) withstands(faults []func()) {
 	}
 	lastFault := time.Now()
 	stop()
-	for l.unfinished() > 0 && time.Since(lastFault) < allowance {
+	cleared := func() bool {
+		left, _, err := b.Book.Balance(sandbox.ClearingAlias)
+		return err == nil && left.IsZero()
+	}
+	for (l.unfinished() > 0 || !cleared()) && time.Since(lastFault) < allowance {
 		time.Sleep(250 * time.Millisecond)
 	}
 	took := time.Since(lastFault)

@@ -71,11 +71,14 @@ type faultyLedger struct {
 func (l faultyLedger) misbehave(on string) {
 	faults := []midazsim.Fault{midazsim.LoseAnswer, midazsim.Refuse, midazsim.Down, midazsim.HalfApply}
 	// A half-applied create whose key Midaz then loses can be told from no create by nobody. A seed has one or the other.
-	if on == "create" && l.r.losesKeys {
+	// A half-applied close leaves a gap for ever, which would merge with a double's.
+	if on == "create" && l.r.losesKeys || on == "close" && l.r.doubles {
 		faults = faults[:3]
 	}
 	behaviour := midazsim.Behaviour{Times: 1}
 	if fault := pick(l.r, faults); l.r.strikes(14, "Midaz "+on+" "+string(fault)) {
+		behaviour.Fault = fault
+	} else if fault := pick(l.r, []midazsim.Fault{midazsim.ApplyTwice, midazsim.Forget}); l.r.doubles && l.r.strikes(4, "Midaz "+on+" "+string(fault)) {
 		behaviour.Fault = fault
 	}
 	l.r.Midaz.Behave(behaviour)
@@ -84,6 +87,7 @@ func (l faultyLedger) misbehave(on string) {
 func (l faultyLedger) Post(_ context.Context, m ledger.Movement) call.Result[ledger.Transaction] {
 	return unreliable(l.r, "create", func(ctx context.Context) call.Result[ledger.Transaction] {
 		l.misbehave("create")
+		defer l.r.correctDoubles()
 		return l.Ledger.Post(ctx, m)
 	})
 }
@@ -91,8 +95,22 @@ func (l faultyLedger) Post(_ context.Context, m ledger.Movement) call.Result[led
 func (l faultyLedger) CloseHold(_ context.Context, id ledger.TransactionID, to ledger.Status) call.Result[ledger.Status] {
 	return unreliable(l.r, "close", func(ctx context.Context) call.Result[ledger.Status] {
 		l.misbehave("close")
+		defer l.r.correctDoubles()
 		return l.Ledger.CloseHold(ctx, id, to)
 	})
+}
+
+// double is what Midaz itself has moved on one account once too often.
+type double struct {
+	alias  ledger.Alias
+	amount pix.Amount
+}
+
+// correctDoubles books the correction at once, so that the other invariants can still be audited. The gap in the chain stays.
+func (r *run) correctDoubles() {
+	for _, leg := range r.Book.CorrectSurplus() {
+		r.doubled = append(r.doubled, double{ledger.Alias(leg.Alias), total([]midazsim.Leg{leg})})
+	}
 }
 
 func (l faultyLedger) Search(ctx context.Context, key ledger.Key) ([]ledger.Transaction, error) {

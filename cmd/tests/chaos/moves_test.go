@@ -49,9 +49,10 @@ func (r *run) move() {
 		{1, r.noteCase},
 		{4, r.recoverFunds},
 		{2, r.mark},
+		{2, r.keepHouse},
 	}
 	r.now = r.now.Add(time.Millisecond)
-	roll := r.random.IntN(112)
+	roll := r.random.IntN(114)
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {
 			survive(m.do)
@@ -65,6 +66,8 @@ func (r *run) work() {
 		r.advance(take(r, &due))
 	}
 }
+
+func (r *run) keepHouse() { r.tolerate(r.App.KeepHouse(r.ctx)) }
 
 func (r *run) deliverEvent() {
 	if len(r.outbox) > 0 {

@@ -21,7 +21,7 @@ func (r *run) operate() {
 	}
 	books := map[ledger.Key]midazsim.Entry{}
 	for _, entry := range r.Book.Entries() {
-		if key, ours := entry.Metadata["devolveKey"].(string); ours {
+		if key, ours := entry.Metadata["devolveKey"].(string); ours && !entry.Forgotten {
 			books[ledger.Key(key)] = entry
 		}
 	}

@@ -102,8 +102,8 @@ type run struct {
 	now time.Time
 	ids int
 
-	faulty, losesKeys bool
-	struck            map[string]int
+	faulty, losesKeys, doubles bool
+	struck                     map[string]int
 	// depth counts the calls that other work is running inside. Time must not pass inside one that has yet to leave.
 	depth, unsent int
 	stragglers    []straggler
@@ -111,6 +111,8 @@ type run struct {
 	final         map[operation.ID]operation.Status
 	// unacknowledged has the operations whose latest save a failover would lose.
 	unacknowledged map[operation.ID]bool
+
+	doubled []double
 
 	accounts []sandbox.Account
 	// intents are requests that have not had an answer, and that their clients will repeat.
@@ -120,7 +122,7 @@ type run struct {
 
 func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	r := &run{
-		witness: newWitness(), t: t, ctx: t.Context(), random: rand.New(rand.NewPCG(seed, 0)), losesKeys: seed%2 == 0,
+		witness: newWitness(), t: t, ctx: t.Context(), random: rand.New(rand.NewPCG(seed, 0)), losesKeys: seed%2 == 0, doubles: seed%4 >= 2,
 		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{}, now: time.Now(),
 	}
 	var err error
@@ -164,7 +166,9 @@ func (r *run) play(moves int) *audit {
 		r.operate()
 		r.settle()
 	}
-	check(r.t, r.Testbed, r.witness, r.accounts).nothingIsLeft()
+	last := check(r.t, r.Testbed, r.witness, r.accounts)
+	last.nothingIsLeft()
+	last.everyDoubleIsFlagged(r.doubled)
 	return unaided
 }
 
@@ -279,7 +283,14 @@ func (r *run) due() (ids []operation.ID) {
 	return slices.Sorted(slices.Values(ids))
 }
 
-func (r *run) advance(id operation.ID) { survive(func() { r.tolerate(r.App.Advance(r.ctx, id, "")) }) }
+func (r *run) advance(id operation.ID) {
+	// Reconciliation asks about many operations at once, and a seed's choices must come from one goroutine.
+	if op, err := r.store.Load(r.ctx, id); err == nil && op.Head().Kind == operation.Reconciliation {
+		defer func(was bool) { r.faulty = was }(r.faulty)
+		r.faulty = false
+	}
+	survive(func() { r.tolerate(r.App.Advance(r.ctx, id, "")) })
+}
 
 // settle lets an hour go by with nothing going wrong.
 func (r *run) settle() {
@@ -295,6 +306,7 @@ func (r *run) settle() {
 			for _, deliver := range events {
 				deliver()
 			}
+			r.keepHouse()
 			due := r.due()
 			for _, id := range due {
 				r.advance(id)
