@@ -21,6 +21,7 @@ import (
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/pix"
+	"devolve/domain/reconcile"
 	"devolve/ports"
 )
 
@@ -43,7 +44,7 @@ func newSuite(t *testing.T) *suite {
 		t.Cleanup(simulator.Close)
 		url, crm = simulator.URL, simulator.URL
 	}
-	s := &suite{t: t, config: midaz.Config{OnboardingURL: url, TransactionURL: url, CRMURL: crm}}
+	s := &suite{t: t, config: midaz.Config{OnboardingURL: url, TransactionURL: url, CRMURL: crm, CRMVersion: map[bool]int{true: 4, false: 3}[os.Getenv("MIDAZ_TEST_CRM_VERSION") == "4"]}}
 	s.config.Organization = s.setUp(http.MethodPost, url+"/v1/organizations", object{"legalName": "Devolve " + uuid.NewString(), "legalDocument": "11222333000181"})
 	ledgers := url + "/v1/organizations/" + s.config.Organization + "/ledgers"
 	s.config.Ledger = s.setUp(http.MethodPost, ledgers, object{"name": "Pix"})
@@ -170,25 +171,31 @@ func TestCRMContract(t *testing.T) {
 	if s.config.CRMURL == "" {
 		t.Skip("MIDAZ_TEST_CRM_URL is not set")
 	}
-	holder := s.config.CRMURL + "/v1/holders/" + s.setUp(http.MethodPost, s.config.CRMURL+"/v1/holders", object{
+	holders, links := s.config.CRMURL+"/v1/holders", "/aliases"
+	if s.config.CRMVersion == 4 {
+		holders, links = s.config.CRMURL+"/v1/organizations/"+s.config.Organization+"/holders", "/instruments"
+	}
+	holder := holders + "/" + s.setUp(http.MethodPost, holders, object{
 		"type": "NATURAL_PERSON", "name": "Ana Souza", "document": "52998224725", "externalId": uuid.NewString(),
 		"contact": object{"primaryEmail": "ana@example.com"}, "naturalPerson": object{"birthDate": "1990-01-01", "status": "Active"},
 	})
 	link := func(account ledger.AccountID, number string) string {
-		return holder + "/aliases/" + s.setUp(http.MethodPost, holder+"/aliases", object{"ledgerId": s.config.Ledger, "accountId": account, "bankingDetails": object{
+		return holder + links + "/" + s.setUp(http.MethodPost, holder+links, object{"ledgerId": s.config.Ledger, "accountId": account, "bankingDetails": object{
 			"branch": "0001", "account": number, "type": "CACC", "openingDate": "2025-01-02", "countryCode": "BR", "bankId": "12345678",
 		}})
 	}
 	id := s.open("@ana", nil)
-	ana := link(id, "1234567")
+	ana := link(id, "0123456-7")
 	link(s.open("@twin1", nil), "7654321")
 	link(s.open("@twin2", nil), "7654321")
+
+	require.NoError(t, s.ProbeCRM(ctx, s.config.CRMVersion))
 
 	open := ledger.Account{ID: id, Alias: "@ana", MaySend: true, MayReceive: true}
 	account, err := s.AccountOf(ctx, pix.Party{Branch: "1", Number: "1234567", Document: "52998224725"})
 	assert.Equal(t, []any{open, nil}, []any{account, err})
 	party, err := s.Holder(ctx, id)
-	assert.Equal(t, []any{pix.Party{Branch: "0001", Number: "1234567", Type: "CACC", Document: "52998224725", Name: "Ana Souza"}, nil}, []any{party, err})
+	assert.Equal(t, []any{pix.Party{Branch: "0001", Number: "01234567", Type: "CACC", Document: "52998224725", Name: "Ana Souza"}, nil}, []any{party, err})
 	for _, unclear := range []pix.Party{{Branch: "0001", Number: "7654321"}, {Branch: "0001"}, {Branch: "0002", Number: "1234567"}} {
 		_, err := s.AccountOf(ctx, unclear)
 		assert.ErrorIs(t, err, ports.ErrNotFound, unclear)
@@ -199,6 +206,78 @@ func TestCRMContract(t *testing.T) {
 	s.setUp(http.MethodPatch, ana, object{"bankingDetails": object{"closingDate": time.Now().UTC().AddDate(0, 0, 1).Format(time.DateOnly)}})
 	account, err = s.Account(ctx, id)
 	assert.Equal(t, []any{true, nil}, []any{account.Closed, err})
+}
+
+func TestRoutesContract(t *testing.T) {
+	s := newSuite(t)
+	s.open("@ana", nil)
+	s.open("@clearing", nil)
+	route := func(side string, actions ...string) string {
+		entries, rubric := object{}, object{"code": "1", "description": "Pix"}
+		for _, action := range actions {
+			entries[action] = object{"debit": rubric, "credit": rubric}
+		}
+		return s.setUp(http.MethodPost, s.book+"/operation-routes", object{"title": side, "operationType": side, "accountingEntries": entries})
+	}
+	routes := midaz.Routes{Source: route("source", "direct", "hold", "commit", "cancel"), Destination: route("destination", "direct", "commit")}
+	routes.Transaction = s.setUp(http.MethodPost, s.book+"/transaction-routes", object{"title": "Pix", "operationRoutes": []string{routes.Source, routes.Destination}})
+	s.setUp(http.MethodPatch, s.book+"/settings", object{"accounting": object{"validateRoutes": true}})
+	credit := movement(ledger.One(ledger.External, 100_00), ledger.One("@ana", 100_00), false)
+	assert.Contains(t, s.post(credit).Detail, "0114")
+
+	s.config.Routes = routes
+	s.Client = midaz.New(s.config, options)
+	s.becomes(credit, s.post(credit).Value.ID, ledger.Posted)
+	for _, target := range []ledger.Status{ledger.Cancelled, ledger.Posted} {
+		hold := movement(ledger.One("@ana", 10_00), ledger.One("@clearing", 10_00), true)
+		id := s.post(hold).Value.ID
+		s.becomes(hold, id, ledger.Held)
+		s.CloseHold(t.Context(), id, target)
+		s.becomes(hold, id, target)
+	}
+	s.hasAvailable("@ana", 90_00)
+}
+
+// gaps reads an account's chain as reconciliation does.
+func (s *suite) gaps(t require.TestingT, alias ledger.Alias) (amounts []pix.Amount) {
+	live, err := s.Standing(s.t.Context(), alias)
+	require.NoError(t, err)
+	entries, _, err := s.Entries(s.t.Context(), live.Account, ledger.FirstPage(time.Now()))
+	require.NoError(t, err)
+	chain := reconcile.Chain{{From: live.Position, To: live.Position}}
+	for _, entry := range entries {
+		chain = chain.With(entry)
+	}
+	for _, gap := range chain.Gaps(time.Time{}) {
+		amounts = append(amounts, gap.Amount())
+	}
+	return amounts
+}
+
+func TestBooksContract(t *testing.T) {
+	s, ctx, start := newSuite(t), t.Context(), time.Now()
+	s.open("@ana", nil)
+	s.open("@clearing", nil)
+	s.post(movement(ledger.One(ledger.External, 100_00), ledger.One("@ana", 100_00), false))
+	for amount, target := range map[pix.Amount]ledger.Alias{10_00: ledger.External, 20_00: "@clearing"} {
+		hold := movement(ledger.One("@ana", amount), ledger.One(target, amount), true)
+		id := s.post(hold).Value.ID
+		s.becomes(hold, id, ledger.Held)
+		s.CloseHold(ctx, id, ledger.Cancelled)
+	}
+	require.EventuallyWithT(t, func(t *assert.CollectT) {
+		assert.Empty(t, s.gaps(t, "@ana"))
+		assert.Empty(t, s.gaps(t, "@clearing"))
+		assert.Equal(t, []pix.Amount{10_00}, s.gaps(t, ledger.External), "a cancel lowers it, and leaves no operation")
+		keyed, _, err := s.KeyedTransactions(ctx, start, ledger.FirstPage(time.Now()))
+		assert.Equal(t, []any{3, nil}, []any{len(keyed), err})
+	}, 10*time.Second, 20*time.Millisecond)
+
+	assert.NoError(t, s.FindLedger(ctx))
+	validates, err := s.ValidatesRoutes(ctx)
+	assert.Equal(t, []any{false, nil}, []any{validates, err})
+	s.config.Ledger = uuid.NewString()
+	assert.ErrorIs(t, midaz.New(s.config, options).FindLedger(ctx), ports.ErrNotFound)
 }
 
 // v4's answers are as its source reads. They have not been recorded.
@@ -220,6 +299,8 @@ func TestTheCodeDecidesWhateverTheStatus(t *testing.T) {
 		{422, `{"code": "0024", "detail": "v4"}`, call.Refused},
 		{409, `{"code": "0087"}`, call.Refused},
 		{409, `{"code": "0084"}`, call.Unknown},
+		{409, `{"code": "0174"}`, call.NotSent},
+		{404, `{"code": "0484"}`, call.NotSent},
 		{503, `{"code": "0178"}`, call.Unknown},
 		{404, `{"code": 404}`, call.Unknown},
 		{400, `<html>a proxy</html>`, call.Unknown},

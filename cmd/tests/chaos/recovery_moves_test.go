@@ -194,13 +194,19 @@ func (a *audit) wasRecovered(credit cashin.State, entry midazsim.Entry, by recov
 	if !known && len(s.Flags) == 0 && !a.wasNoted(credit) && (by.named || s.SendsBack && recognisable) {
 		a.broken(9, "recovery %s does not know that it brought %s", s.ID, credit.ID)
 	}
+	if known && s.SendsBack && len(s.Flags) == 0 {
+		a.wentBack(credit, s)
+	}
+}
+
+func (a *audit) wentBack(credit cashin.State, s med.RecoveryState) {
 	var gone pix.Amount
 	for _, p := range a.medPayouts() {
 		if p.CashIn == credit.ID && (p.paid || len(p.Flags) > 0) {
 			gone += p.amount
 		}
 	}
-	if known && s.SendsBack && len(s.Flags) == 0 && gone < credit.Payment.Amount && !a.isHeldUp(s) {
+	if gone < credit.Payment.Amount && !a.isHeldUp(s) {
 		a.broken(9, "recovery %s was undone, and only %s of %s went back", s.ID, gone, credit.ID)
 	}
 }

@@ -123,7 +123,8 @@ type run struct {
 func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	r := &run{
 		witness: newWitness(), t: t, ctx: t.Context(), random: rand.New(rand.NewPCG(seed, 0)), losesKeys: seed%2 == 0, doubles: seed%4 >= 2,
-		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{}, now: time.Now(),
+		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{},
+		now: pix.StartOfDay(time.Now(), 1).Add(9 * time.Hour), // The time of day decides when checks run, so it must repeat too.
 	}
 	var err error
 	r.Testbed, err = testbed.Start(r.ctx, testbed.Options{
@@ -138,6 +139,7 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, r.Close()) })
+	r.Clock.Advance(time.Until(r.now))
 	for i := range pix.Amount(6) {
 		account, err := r.OpenAccount(r.ctx, i%3*200_00, i%2*1_50)
 		require.NoError(t, err)
