@@ -14,9 +14,8 @@ import (
 )
 
 // openFile copies a pipe to a temporary file, so that it can be read twice.
-func openFile(name string) (*os.File, error) {
-	file, err := os.Stdin, error(nil)
-	if name != "-" {
+func openFile(name string) (file *os.File, err error) {
+	if file = os.Stdin; name != "-" {
 		if file, err = os.Open(name); err != nil {
 			return nil, err
 		}

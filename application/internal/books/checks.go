@@ -50,14 +50,15 @@ func (s *Service) runCheck(ctx context.Context, check *reconcile.Check) (engine.
 	const stint, mostFindings = 2 * time.Second, 100
 	state, start := check.State(), s.engine.Now()
 	var found []reconcile.Difference
-	for now, pages := start, 0; !state.Done && !state.WaitUntil.After(now) && now.Sub(start) < stint && len(found) < mostFindings; now = s.engine.Now() {
+	pages, failure := 0, error(nil)
+	for now := start; failure == nil && !state.Done && !state.WaitUntil.After(now) && now.Sub(start) < stint && len(found) < mostFindings; now = s.engine.Now() {
 		more, err := s.examine(ctx, state.Scope, &state.Progress)
-		if err != nil && pages == 0 {
-			return nil, err
-		} else if err != nil {
-			break
+		if failure = err; err == nil {
+			found, pages = append(found, more...), pages+1
 		}
-		found, pages = append(found, more...), pages+1
+	}
+	if pages == 0 && failure != nil { // Else what was read is saved, and the next step meets the failure.
+		return nil, failure
 	}
 	return func(u *engine.UnitOfWork, check *reconcile.Check) (err error) {
 		check.Examined(state.Progress)

@@ -51,6 +51,8 @@ type Outcome struct {
 	Refusal *fault.Error
 }
 
+func refused(why *fault.Error) (Outcome, error) { return Outcome{Refusal: why}, nil }
+
 // Import takes one file's rows, some at a time, and remembers what the ledger has said of their accounts.
 type Import struct {
 	*Service

@@ -32,7 +32,7 @@ func (i *Import) key(ctx context.Context, entry ledger.KeyEntry, save bool) (Out
 	case err == nil && stored.Account == entry.Account:
 		return Outcome{Effect: Unchanged}, nil
 	case err == nil:
-		return Outcome{Refusal: fault.Invalid("contradicts what is stored: the key is account %s's", stored.Account).On("account_id")}, nil
+		return refused(fault.Invalid("contradicts what is stored: the key is account %s's", stored.Account).On("account_id"))
 	case !errors.Is(err, ports.ErrNotFound):
 		return Outcome{}, err
 	}
@@ -40,8 +40,11 @@ func (i *Import) key(ctx context.Context, entry ledger.KeyEntry, save bool) (Out
 	if entry.Holder, refusal = i.holders.of(entry.Account, "account_id"); refusal == nil {
 		refusal = fault.From(entry.Check())
 	}
-	if refusal != nil || !save {
-		return Outcome{Added, refusal}, nil
+	switch {
+	case refusal != nil:
+		return refused(refusal)
+	case !save:
+		return Outcome{Effect: Added}, nil
 	}
 	return Outcome{Effect: Added}, i.Store.Commit(ctx, ports.Change{Key: &entry})
 }

@@ -87,11 +87,11 @@ func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored)
 	refusal := t.Check(u.Now)
 	switch {
 	case refusal != nil:
-		return Outcome{Refusal: refusal}, nil
+		return refused(refusal)
 	case found.same != nil:
 		return raise(u, t, u.Add(found.same))
 	case found.idTaken:
-		return Outcome{Refusal: fault.Invalid("is already another operation's").On("id")}, nil
+		return refused(fault.Invalid("is already another operation's").On("id"))
 	}
 	alias, noAccount := i.aliases.of(t.Account, "account_id")
 	own, noHolder, noFeeTaker := pix.Party{ISPB: i.ISPB}, refusal, refusal
@@ -102,7 +102,7 @@ func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored)
 		_, noFeeTaker = i.feeTakers.of(t.Fee.Alias, "fee_alias")
 	}
 	if refusal = cmp.Or(noAccount, noHolder, noFeeTaker); refusal != nil {
-		return Outcome{Refusal: refusal}, nil
+		return refused(refusal)
 	}
 	t.ID = cmp.Or(t.ID, u.NewID())
 	if u.Add(t.Operation(alias, own, u.Now)); t.Other.ISPB == i.ISPB {
@@ -112,8 +112,11 @@ func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored)
 }
 
 func raise(u *engine.UnitOfWork, t legacy.Transfer, op operation.Operation) (_ Outcome, err error) {
-	if refusal := t.Contradicts(op); refusal != nil || !t.Raise(op, u.Now) {
-		return Outcome{Unchanged, refusal}, nil
+	if refusal := t.Contradicts(op); refusal != nil {
+		return refused(refusal)
+	}
+	if !t.Raise(op, u.Now) {
+		return Outcome{Effect: Unchanged}, nil
 	}
 	if received, ok := op.(*cashin.CashIn); ok && received.State().Block != "" {
 		_, err = restraints.LoadDispute(u, op.Head().ID) // Its block may now keep less.

@@ -20,7 +20,7 @@ func decoded(file io.Reader) (io.Reader, error) {
 	raw := bufio.NewReader(file)
 	start, _ := raw.Peek(4) // A shorter file has no header, which is the better error.
 	has := func(prefix string) bool { return bytes.HasPrefix(start, []byte(prefix)) }
-	var decoder transform.Transformer = unicode.BOMOverride(transform.Nop)
+	decoder := unicode.BOMOverride(transform.Nop)
 	switch {
 	case has("PK\x03\x04"), has("\xd0\xcf\x11\xe0"):
 		return nil, errors.New("is a spreadsheet or an archive, not text: save it as CSV")

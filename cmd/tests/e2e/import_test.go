@@ -1,0 +1,114 @@
+package e2e
+
+import (
+	"crypto/rand"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/stretchr/testify/assert"
+
+	"devolve/adapters/sandbox"
+	"devolve/domain/pix"
+)
+
+const transferHeader = "id;end_to_end_id;type;account_id;amount;refunded;settled_at;fee;fee_alias;other_ispb;other_name\r\n"
+
+var lastWeek = time.Now().AddDate(0, 0, -7)
+
+// old is a transfer of the system that the institution has left.
+func (c customer) old(issuer pix.ISPB) transfer {
+	return transfer{c, uuid.NewString(), string(pix.NewPaymentID(issuer, lastWeek, rand.Text()))}
+}
+
+func (p transfer) row(kind, amount, refunded string, more ...string) string {
+	return strings.Join(append([]string{p.id, p.e2e, kind, p.customer.id, amount, refunded, lastWeek.In(pix.Brasilia).Format("02/01/2006 15:04")}, more...), ";") + "\r\n"
+}
+
+func (w *world) imports(exitCode int, rows ...string) string {
+	w.t.Helper()
+	out, errs := run(w.t, exitCode, w.Info.Env, "import", "transfers", saved(w.t, transferHeader+strings.Join(rows, "")))
+	return out + errs
+}
+
+func TestAnImportedPixIsRefundedLikeAnyOther(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(body{"balance": "2000.00"}).old("99999004")
+	assert.Contains(t, w.imports(0, p.row("CASHIN", "1.234,56", "234,56", "", "", "", "Jo\xe3o")), "Imported 1 rows: 1 new")
+	has(t, p.api.ok(get, p.path(), nil), "status", "COMPLETED", "endToEndId", p.e2e, "amount", "1234.56", "refundableAmount", "1000.00")
+	has(t, p.own().ok(get, "/api/v2/pix/"+p.e2e, nil), "valor", "1234.56")
+	assert.Contains(t, w.operator.ok(get, "/admin/operations/"+p.id, nil).Raw, "João")
+	assert.Empty(t, w.Receiver.Got())
+	p.holds("2000.00", "0.00")
+
+	assert.Equal(t, 422, p.tryRefund("MD06", body{"amount": "1000.01"}).Status)
+	p.refund("600.00").becomes("COMPLETED")
+	assert.Contains(t, w.imports(0, p.row("CASHIN", "1.234,56", "234,56")), "1 already there")
+	assert.Contains(t, w.imports(1, p.row("CASHIN", "1.234,56", "634,57")), "line 2, column refunded: is too high")
+	assert.Contains(t, w.imports(1, p.row("CASHIN", "1.234,00", "234,56")), "line 2, column amount: contradicts")
+	assert.Contains(t, w.imports(0, p.row("CASHIN", "1.234,56", "534,56")), "1 with a higher refunded")
+	assert.Equal(t, 422, p.tryRefund("MD06", body{"amount": "100.01"}).Status)
+	var guarded int
+	assert.NoError(t, w.sql().QueryRow("SELECT refunded FROM refund_totals WHERE cashin_id = $1", p.id).Scan(&guarded))
+	assert.Equal(t, 1134_56, guarded)
+
+	p.demanded("operational_flaw", body{"amount": "100.00"}).move("closed", accepted)
+	p.holds("1300.00", "0.00")
+	w.clears()
+	run(t, 0, w.Info.Env, "reconcile", "--statement", saved(t, w.control.ok(get, "/btg/statement", nil).Raw))
+}
+
+func TestImportedCashoutsFeesAndIntraPSPTransfers(t *testing.T) {
+	w := newWorld(t)
+	payer, payee := w.customer(nil), w.customer(body{"balance": "149.00", "fee": "1.00"})
+	w.control.ok(post, "/accounts/"+payee.feeAlias+"/deposit", body{"amount": "1.00"})
+	sent, scam, withFee, inHouse := payer.old(sandbox.ISPB), payer.old(sandbox.ISPB), payee.old("99999004"), payer.old(sandbox.ISPB)
+	credit := transfer{payee, uuid.NewString(), inHouse.e2e}
+	w.imports(0, sent.row("CASHOUT", "80", "30"), scam.row("cash-out", "20", "0"), withFee.row("CASHIN", "100", "0", "1,00", payee.feeAlias),
+		inHouse.row("CASHOUT", "50", "0", "", "", string(sandbox.ISPB)), credit.row("CASHIN", "50", "0", "", "", string(sandbox.ISPB)))
+	assert.Len(t, payer.api.ok(get, "/v1/transfers", nil).Get("items").Array(), 3)
+
+	w.control.expect(422, post, "/btg/refunds", body{"endToEndId": sent.e2e, "amount": "50.01"})
+	w.control.ok(post, "/btg/refunds", body{"endToEndId": sent.e2e, "amount": "50.00"})
+	scam.recovered().bringsBack("20.00", hop("20.00", "20.00"))
+	withFee.refund("100.00").becomes("COMPLETED")
+	credit.refund("50.00").becomes("COMPLETED")
+	payer.holds("120.00", "0.00")
+	payee.holds("0.00", "0.00")
+	w.holds(payee.feeAlias, "0.00", "0.00")
+}
+
+func TestABadFileImportsNothing(t *testing.T) {
+	w := newWorld(t)
+	c := w.customer(nil)
+	good, handled, stranger := c.old("99999004"), c.receive("5.00"), customer{id: uuid.NewString()}.old("99999004")
+	said := w.imports(1, good.row("CASHIN", "10", "0"), c.old("99999004").row("CASHIN", "1.234", "0"), stranger.row("CASHIN", "10", "0"),
+		good.row("CASHIN", "10", "0"), handled.row("CASHIN", "5", "0"), c.old("99999004").row("PIX", "10", ""))
+	for _, problem := range []string{
+		"nothing was imported", `line 3, column amount: "1.234" is ambiguous`, "line 4, column account_id: is no account", "line 5, column end_to_end_id: repeats line 2",
+		"line 6, column end_to_end_id: is that of cashin", `line 7, column type: "PIX" must be`, "line 7, column refunded: is empty",
+	} {
+		assert.Contains(t, said, problem)
+	}
+	run(t, 0, w.Info.Env, "import", "transfers", "--dry-run", saved(t, transferHeader+good.row("CASHIN", "10", "0")))
+	c.api.expect(404, get, good.path(), nil)
+}
+
+func TestImportedKeysReceive(t *testing.T) {
+	w := newWorld(t)
+	payer, payee := w.customer(body{"balance": "10.00"}), w.customer(nil)
+	w.btg("down")
+	file := saved(t, "Key,Account ID\nAna@Example.com,"+payee.id+"\n"+payee.Text("document")+","+payee.id+"\n")
+	for _, want := range []string{"2 new", "2 already there"} {
+		out, _ := run(t, 0, w.Info.Env, "import", "keys", file)
+		assert.Contains(t, out, want)
+	}
+	_, errs := run(t, 1, w.Info.Env, "import", "keys", saved(t, "key,account_id\nana@example.com,"+payer.id+"\n52998224725,"+payer.id+"\n\"5,51199E+12\","+payer.id))
+	for _, problem := range []string{"line 2, column account_id: contradicts", "line 3, column key: must be the account holder's own", "line 4, column key: \"5,51199E+12\" was saved as a number"} {
+		assert.Contains(t, errs, problem)
+	}
+	w.btg("confirm")
+	payer.payKey("ana@example.com", "10.00").becomes("COMPLETED")
+	payee.holds("10.00", "0.00")
+}
