@@ -7,7 +7,7 @@ LINTER = bin/golangci-lint-$(LINTER_VERSION)
 APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF = bin/apidiff-$(APIDIFF_VERSION)
 
-.PHONY: build demo run test lint chaos fuzz bench bench-full bench-cases dist install clean
+.PHONY: build demo run test lint chaos fuzz bench bench-full bench-cases bench-books dist install clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/devolve ./cmd/devolve
@@ -55,6 +55,9 @@ bench-full: build
 
 bench-cases: build
 	@go run ./cmd/tests/bench -binary bin/devolve -cases
+
+bench-books: build
+	@go run ./cmd/tests/bench -binary bin/devolve -books
 
 dist: build
 	rm -rf dist/$(ARCHIVE)

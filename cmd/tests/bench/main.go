@@ -28,12 +28,15 @@ func main() {
 	binary := flag.String("binary", "bin/devolve", "the service to measure")
 	full := flag.Bool("full", false, "also measure a backlog of 100,000 jobs, and 1,000,000 stored refunds (about 10 minutes)")
 	cases := flag.Bool("cases", false, "measure only what 10,000 open MED cases cost (about 7 minutes)")
+	books := flag.Bool("books", false, "measure only importing 1,000,000 rows and reconciling 100,000 operations (about 10 minutes)")
 	length := flag.Duration("for", 15*time.Second, "the length of each measurement")
 	flag.Parse()
 	phases := []phase{measureSpeed}
 	switch {
 	case *cases:
 		phases = []phase{measureOpenCases}
+	case *books:
+		phases = []phase{measureImport("import100k", 100_000), measureImport("import1M", 1_000_000), measureReconciliation}
 	case *full:
 		phases = append(phases, measureBacklog, measureGrowth)
 	}

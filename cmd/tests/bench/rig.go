@@ -128,11 +128,18 @@ func (r *rig) baseline() (insertsPerSecond float64, err error) {
 
 // memory reads one of the service's sizes from the kernel, in MB.
 func (r *rig) memory(field string) float64 {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", r.server.PID()))
+	size, err := memoryOf(r.server.PID(), field)
 	r.fail(err)
+	return size
+}
+
+func memoryOf(process int, field string) (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", process))
+	if err != nil {
+		return 0, err
+	}
 	var kibibytes float64
 	_, after, _ := strings.Cut(string(status), field+":")
 	_, err = fmt.Sscan(after, &kibibytes)
-	r.fail(err)
-	return kibibytes * 1024 / 1e6
+	return kibibytes * 1024 / 1e6, err
 }
