@@ -60,8 +60,8 @@ type medPayout struct {
 	paid             bool
 }
 
-// isMEDs reports whether MED made it. Every request of a client's has a description.
-func (p medPayout) isMEDs() bool { return p.Payment.Description == "" && p.Answers != "" }
+// isMEDs reports whether MED made it for a request. Every request of a client's has a description.
+func (p medPayout) isMEDs() bool { return p.Payment.Description == "" && p.Answers != "" && p.Undoes == "" }
 
 func (p medPayout) toVictim() bool { return p.Payment.Purpose == "IPRT" }
 
