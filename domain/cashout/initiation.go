@@ -21,7 +21,27 @@ type InitiationState struct {
 	// Payment has a zero Amount until someone states one.
 	Payment pix.Payment  `json:"payment"`
 	UsedBy  operation.ID `json:"usedBy,omitzero"`
+	Code    *Code        `json:"code,omitempty"`
 }
+
+// Code is what a QR code adds to a payment.
+type Code struct {
+	pix.Request
+	// Suggested is the amount of a charge that lets the payer change it.
+	Suggested pix.Amount `json:"suggested,omitzero"`
+	ExpiresAt time.Time  `json:"expiresAt,omitzero"`
+}
+
+// CheckLive refuses a charge that has expired.
+func (c Code) CheckLive(now time.Time) error {
+	if !c.ExpiresAt.IsZero() && !now.Before(c.ExpiresAt) {
+		return fault.New(fault.CollectionInvalid, "the charge expired at %s", c.ExpiresAt.UTC().Format(time.RFC3339))
+	}
+	return nil
+}
+
+// Asked is zero unless the payment is of a QR code.
+func (s InitiationState) Asked() Code { return *cmp.Or(s.Code, &Code{}) }
 
 // Internal reports whether the destination is at the payer's own institution.
 func (s InitiationState) Internal() bool { return s.Payment.Payee.ISPB == s.Payment.Payer.ISPB }
@@ -45,6 +65,9 @@ func Initiate(id operation.ID, payer ledger.Account, payment pix.Payment, asked 
 		Head: operation.NewHead(id, operation.Initiation, now), Account: payer.ID, Alias: payer.Alias, Payment: payment,
 	}}, nil
 }
+
+// Ask notes what the QR code asks for.
+func (i *Initiation) Ask(code *Code) { i.s.Code = code }
 
 func agree(fixed, asked pix.Amount) (pix.Amount, error) {
 	if fixed != 0 && asked != 0 && fixed != asked {
@@ -83,7 +106,10 @@ type Confirmation struct {
 
 // Check gives the payment that the confirmation would make.
 func (i *Initiation) Check(c Confirmation, now time.Time) (payment pix.Payment, err error) {
-	payment = i.s.Payment
+	payment, asked := i.s.Payment, i.s.Asked()
+	if payment.Amount == 0 {
+		c.Amount = cmp.Or(c.Amount, asked.Suggested)
+	}
 	switch {
 	case i.s.UsedBy != "":
 		return payment, fault.New(fault.InitiationUsed, "this initiation was already used")
@@ -94,7 +120,7 @@ func (i *Initiation) Check(c Confirmation, now time.Time) (payment pix.Payment, 
 	}
 	payment.Description = cmp.Or(c.Description, payment.Description)
 	payment.Amount, err = agree(payment.Amount, c.Amount)
-	return payment, err
+	return payment, cmp.Or(asked.CheckLive(now), err)
 }
 
 // Reopen frees an initiation whose cashout was refused before anything moved.

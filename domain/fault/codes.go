@@ -61,6 +61,7 @@ const (
 	InitiationExpired Code = "INITIATION_EXPIRED"
 	InitiationUsed    Code = "INITIATION_ALREADY_USED"
 	OwnAccount        Code = "PIX-0114"
+	NotSupported      Code = "NOT_SUPPORTED"
 	KeyTaken          Code = "PIX_KEY_ALREADY_REGISTERED"
 )
 
@@ -69,6 +70,7 @@ const (
 	RecipientInvalid       Code = "RECIPIENT_ACCOUNT_INVALID"
 	RecipientCannotReceive Code = "RECIPIENT_CANNOT_RECEIVE"
 	KeyNotOwned            Code = "PIX_KEY_OWNERSHIP_INVALID"
+	TxIDTaken              Code = "TXID_ALREADY_USED"
 	CollectionInvalid      Code = "COLLECTION_INVALID"
 	CreditFailed           Code = "INTERNAL_CREDIT_FAILED"
 )

@@ -2,8 +2,6 @@ package pix
 
 import (
 	"cmp"
-	"fmt"
-	"strconv"
 	"strings"
 
 	"devolve/domain/fault"
@@ -16,6 +14,9 @@ type BRCode struct {
 	Amount   Amount
 	TxID     TxID
 	Name     string
+	// Note is the payee's free text. Like SingleUse, it is left out of the JSON, which is an idempotency key's fingerprint.
+	Note      string `json:"-"`
+	SingleUse bool   `json:"-"`
 }
 
 // Location is the URL, without scheme, that serves a dynamic code's details.
@@ -28,10 +29,10 @@ const (
 	noTxID          = "***"
 )
 
-// ParseBRCode reads a "copia e cola" string and checks its CRC.
-func ParseBRCode(text string) (BRCode, error) {
-	text = strings.TrimSpace(text)
-	if err := checkCRC(text); err != nil {
+// ParseBRCode reads a "copia e cola" string and checks its CRC. What it says that we cannot honour is refused by name.
+func ParseBRCode(pasted string) (BRCode, error) {
+	text, err := intact(pasted)
+	if err != nil {
 		return BRCode{}, err
 	}
 	fields, err := readFields(text)
@@ -41,32 +42,89 @@ func ParseBRCode(text string) (BRCode, error) {
 	if fields[0] != "01" || fields[53] != "986" {
 		return BRCode{}, fault.Invalid("is not a BR Code in reais: field 00 must be 01 and field 53 must be 986")
 	}
-	code := BRCode{Name: fields[59]}
-	for _, read := range []func(emvFields) error{code.readPayee, code.readAmount, code.readTxID} {
-		if err := read(fields); err != nil {
-			return BRCode{}, err
-		}
+	code := BRCode{Name: fields[59], SingleUse: fields[1] == "12"}
+	if err := cmp.Or(code.readPayee(fields), unsupported(fields)); err != nil {
+		return BRCode{}, err
+	}
+	// A dynamic code's own amount and txid do not count: its charge has them.
+	if err := cmp.Or(code.readAmount(fields), code.readTxID(fields)); err != nil && code.Location == "" {
+		return BRCode{}, err
 	}
 	return code, nil
 }
 
-func (c *BRCode) readPayee(fields emvFields) (err error) {
-	for id := 26; id <= 51; id++ {
-		template, unreadable := readFields(fields[id])
-		if unreadable != nil || !strings.EqualFold(template[0], pixDomain) {
-			continue // Other payment schemes share these ids.
+var lineEnds = strings.NewReplacer("\r", "", "\n", "", "\t", "")
+
+// intact finds the text that the CRC was made for. A name may hold the very characters that pasting adds, so the text as it came goes first.
+func intact(pasted string) (string, error) {
+	cleaned := unquoted(unpasted(pasted))
+	inner := strings.TrimFunc(pasted, func(r rune) bool { return r > '~' || r <= ' ' })
+	for _, text := range []string{inner, cleaned, lineEnds.Replace(cleaned), strings.ReplaceAll(cleaned, "%20", " ")} {
+		if checkCRC(text) == nil {
+			return text, nil
 		}
-		switch {
-		case template[25] != "":
-			c.Location = Location(template[25])
-		case template[1] == "":
-			return fault.Invalid("has neither a key nor a payment URL, so there is nothing to pay")
-		default:
-			c.Key, err = ParseKey(template[1])
-		}
-		return within("a key", err)
 	}
-	return fault.Invalid("has no Pix template (%s)", pixDomain)
+	if _, notKey := ParseKey(cleaned); notKey == nil {
+		return "", fault.Invalid("is a Pix key, not a QR code's text")
+	}
+	switch digits := bare(cleaned); {
+	case strings.Index(cleaned, "000201") > 0:
+		return "", fault.Invalid("has other text before the code, which starts with 000201")
+	case strings.HasPrefix(cleaned, "http"):
+		return "", fault.Invalid("is a link: open it, and copy the code that starts with 000201")
+	case onlyDigits.MatchString(digits) && len(digits) >= 44 && len(digits) <= 48:
+		return "", fault.Invalid("is a boleto's number, not a Pix code")
+	}
+	return "", checkCRC(cleaned)
+}
+
+// pixTemplate gives the first of those fields that is Pix's. Other payment schemes share the ids.
+func pixTemplate(fields emvFields, first, last int) (emvFields, bool) {
+	for id := first; id <= last; id++ {
+		if template, err := readFields(fields[id]); err == nil && strings.EqualFold(template[0], pixDomain) {
+			return template, true
+		}
+	}
+	return nil, false
+}
+
+func (c *BRCode) readPayee(fields emvFields) (err error) {
+	template, found := pixTemplate(fields, 26, 51)
+	switch c.Note = template[2]; {
+	case !found:
+		return fault.Invalid("has no Pix template (%s)", pixDomain)
+	case template[3] != "":
+		return Unsupported("a Pix Saque (field 26-03)")
+	case strings.Contains(template[25], "/cobv/"):
+		return Unsupported("a charge with a due date")
+	case template[25] != "":
+		c.Location = Location(template[25])
+	case template[1] == "":
+		return fault.Invalid("has neither a key nor a payment URL, so there is nothing to pay")
+	default:
+		c.Key, err = ParseKey(template[1])
+	}
+	return within("a key", err)
+}
+
+// Unsupported refuses a code for something that it asks for, rather than pay it as an ordinary Pix.
+func Unsupported(what string) *fault.Error {
+	return fault.New(fault.NotSupported, "asks for %s, which Devolve does not support", what).On("emv")
+}
+
+func unsupported(fields emvFields) error {
+	extra, _ := readFields(fields[62]) // readTxID reports it.
+	switch _, recurs := pixTemplate(fields, 80, 99); {
+	case recurs:
+		return Unsupported("a recurrence of Pix Automático (field 80)")
+	case fields[55]+fields[56]+fields[57] != "":
+		return Unsupported("a tip or a convenience fee (fields 55 to 57)")
+	case extra[9] != "":
+		return Unsupported("the payer's address, phone or e-mail (field 62-09)")
+	case fields[58] != "" && !strings.EqualFold(fields[58], "BR"):
+		return Unsupported("a payment abroad (field 58)")
+	}
+	return nil
 }
 
 // Amounts are looser here than in the APIs: 198, 1. and .10 are all reais.
@@ -96,14 +154,14 @@ func within(part string, err error) error {
 // String writes the code. A dynamic one is marked for single use.
 func (c BRCode) String() string {
 	var use, amount string
-	if c.Location != "" {
+	if c.Location != "" || c.SingleUse {
 		use = "12"
 	}
 	if c.Amount > 0 {
 		amount = c.Amount.String()
 	}
 	text := field(0, "01") + field(1, use) +
-		field(26, field(0, pixDomain)+field(1, string(c.Key))+field(25, string(c.Location))) +
+		field(26, field(0, pixDomain)+field(1, string(c.Key))+field(2, c.Note)+field(25, string(c.Location))) +
 		field(52, "0000") + field(53, "986") + field(54, amount) + field(58, "BR") +
 		field(59, merchantName(c.Name)) + field(60, "BRASIL") + field(62, field(5, cmp.Or(string(c.TxID), noTxID))) + crcHeader
 	return text + crc(text)
@@ -122,68 +180,4 @@ func merchantName(name string) string {
 		return r
 	}, strings.ToUpper(name))
 	return ascii[:min(len(ascii), 25)]
-}
-
-type emvFields map[int]string
-
-func field(id int, value string) string {
-	if value == "" {
-		return ""
-	}
-	return fmt.Sprintf("%02d%02d%s", id, len(value), value)
-}
-
-// Lengths should count characters, but many generators count bytes.
-func readFields(text string) (emvFields, error) {
-	fields, err := splitFields([]rune(text), func(r []rune) string { return string(r) })
-	if err != nil {
-		if byBytes, err := splitFields([]byte(text), func(b []byte) string { return string(b) }); err == nil {
-			return byBytes, nil
-		}
-	}
-	return fields, err
-}
-
-func splitFields[Unit rune | byte](rest []Unit, text func([]Unit) string) (emvFields, error) {
-	fields := emvFields{}
-	for len(rest) > 0 {
-		header, err := strconv.ParseUint(text(rest[:min(4, len(rest))]), 10, 16)
-		if err != nil || len(rest) < 4 {
-			return nil, fault.Invalid("is not a BR Code: a field does not start with a 2-digit id and a 2-digit length")
-		}
-		id, end := int(header/100), 4+int(header%100)
-		if end > len(rest) {
-			return nil, fault.Invalid("is cut short in field %02d", id)
-		}
-		if _, repeated := fields[id]; repeated {
-			return nil, fault.Invalid("has field %02d twice", id)
-		}
-		fields[id], rest = text(rest[4:end]), rest[end:]
-	}
-	return fields, nil
-}
-
-func checkCRC(text string) error {
-	end := len(text) - 4
-	switch {
-	case len(text) > maxBRCodeLength:
-		return fault.Invalid("is too long for a BR Code")
-	case end < 0 || !strings.HasSuffix(text[:end], crcHeader):
-		return fault.Invalid("is not a whole BR Code: it must end with 6304 and a 4-digit CRC")
-	case !strings.EqualFold(text[end:], crc(text[:end])):
-		return fault.Invalid("has a wrong CRC: it was changed or miscopied")
-	}
-	return nil
-}
-
-// CRC-16/CCITT-FALSE.
-func crc(text string) string {
-	sum := uint16(0xFFFF)
-	for _, b := range []byte(text) {
-		sum ^= uint16(b) << 8
-		for range 8 {
-			sum = sum<<1 ^ (sum>>15)*0x1021
-		}
-	}
-	return fmt.Sprintf("%04X", sum)
 }

@@ -1,6 +1,7 @@
 package pix
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -19,20 +20,25 @@ const (
 
 func sealed(fields string) string { return fields + crcHeader + crc(fields+crcHeader) }
 
-const toKey = "00020126280014BR.GOV.BCB.PIX0106a@b.co5303986"
+const toKey, toCharge = "00020126280014BR.GOV.BCB.PIX0106a@b.co5303986", "00020126280014br.gov.bcb.pix2506q.br/15303986"
 
 func TestBRCodesThatCanBePaid(t *testing.T) {
 	const name = "Fulano de Tal"
 	for text, want := range map[string]BRCode{
-		publishedStatic + "\r\n":         {Key: "123e4567-e12b-12d1-a456-426655440000", Name: name},
-		publishedDynamic:                 {Location: "pix.example.com/8b3da2f39a4140d1a91abd93113bd441", Name: name},
-		publishedRecurring:               {Location: "pix.example.com/qr/v2/8b3da2f39a4140d1a91abd93113bd441", Name: name},
-		sealed(toKey + "5403198"):        {Key: "a@b.co", Amount: 198_00},
-		sealed(toKey + "54021."):         {Key: "a@b.co", Amount: 1_00},
-		sealed(toKey + "5403.10"):        {Key: "a@b.co", Amount: 10},
-		sealed(toKey + "62100506Pedido"): {Key: "a@b.co", TxID: "Pedido"},
-		sealed(toKey + "5904João6002SP"): {Key: "a@b.co", Name: "João"},
-		sealed(toKey + "5905João6002SP"): {Key: "a@b.co", Name: "João"},
+		publishedStatic + "\r\n":                                  {Key: "123e4567-e12b-12d1-a456-426655440000", Name: name},
+		publishedDynamic:                                          {Location: "pix.example.com/8b3da2f39a4140d1a91abd93113bd441", Name: name, SingleUse: true},
+		"\u2068" + sealed(toKey+"5903A–B") + "\u2069":             {Key: "a@b.co", Name: "A–B"},
+		"“" + strings.ReplaceAll(publishedStatic, "-", "‐") + "”": {Key: "123e4567-e12b-12d1-a456-426655440000", Name: name},
+		publishedStatic[:70] + "\n" + strings.ReplaceAll(publishedStatic[70:], " ", "\u00a0"): {Key: "123e4567-e12b-12d1-a456-426655440000", Name: name},
+		sealed("00020126380014br.gov.bcb.pix0106a@b.co0206Mesa 75303986"):                     {Key: "a@b.co", Note: "Mesa 7"},
+		sealed(toCharge + "54047,0062060502**"):                                               {Location: "q.br/1"},
+		sealed(toCharge + "62160512PED-2024-001"):                                             {Location: "q.br/1"},
+		sealed(toKey + "5403198"):                                                             {Key: "a@b.co", Amount: 198_00},
+		sealed(toKey + "54021."):                                                              {Key: "a@b.co", Amount: 1_00},
+		sealed(toKey + "5403.10"):                                                             {Key: "a@b.co", Amount: 10},
+		sealed(toKey + "62100506Pedido"):                                                      {Key: "a@b.co", TxID: "Pedido"},
+		sealed(toKey + "5904João6002SP"):                                                      {Key: "a@b.co", Name: "João"},
+		sealed(toKey + "5905João6002SP"):                                                      {Key: "a@b.co", Name: "João"},
 	} {
 		got, err := ParseBRCode(text)
 		require.NoError(t, err, text)
@@ -42,15 +48,25 @@ func TestBRCodesThatCanBePaid(t *testing.T) {
 
 func TestBRCodesThatCannot(t *testing.T) {
 	for text, says := range map[string]string{
-		publishedRecurrence:           "nothing to pay",
-		publishedStatic[:60]:          "not a whole BR Code",
-		"1" + publishedStatic[1:]:     "wrong CRC",
-		sealed(toKey + "54041,50"):    "amount that has a comma",
-		sealed(toKey + "5401154012"):  "field 54 twice",
-		sealed(toKey + "5999x"):       "cut short in field 59",
-		sealed("0002015303986"):       "no Pix template",
-		sealed("0002015303840"):       "in reais",
-		sealed(toKey + "62070503a-b"): "txid that must have",
+		publishedRecurrence: "nothing to pay",
+		publishedRecurring:  "Pix Automático",
+		sealed("00020126400014br.gov.bcb.pix0106a@b.co0308123456785303986"): "Pix Saque",
+		sealed("00020126330014br.gov.bcb.pix2511q.br/cobv/15303986"):        "due date",
+		sealed(toKey + "550202560410.0"):                                    "tip",
+		sealed(toKey + "62060902ME"):                                        "payer's address",
+		sealed(toKey + "5802AR"):                                            "abroad",
+		"ana@example.com":                                                   "is a Pix key",
+		"Pague: " + publishedStatic:                                         "other text before",
+		"https://banco.example/pagar/1":                                     "is a link",
+		"23793.38128 60082.704599 81000.063305 5 84660000019900":            "boleto",
+		publishedStatic[:60]:                                                "not a whole BR Code",
+		"1" + publishedStatic[1:]:                                           "wrong CRC",
+		sealed(toKey + "54041,50"):                                          "amount that has a comma",
+		sealed(toKey + "5401154012"):                                        "field 54 twice",
+		sealed(toKey + "5999x"):                                             "cut short in field 59",
+		sealed("0002015303986"):                                             "no Pix template",
+		sealed("0002015303840"):                                             "in reais",
+		sealed(toKey + "62070503a-b"):                                       "txid that must have",
 	} {
 		_, err := ParseBRCode(text)
 		assert.ErrorContains(t, err, says)
@@ -60,7 +76,7 @@ func TestBRCodesThatCannot(t *testing.T) {
 func TestAWrittenBRCodeIsASCII(t *testing.T) {
 	read, err := ParseBRCode(BRCode{Location: "qr.example/1", Name: "João da Conceição Comércio de Peças"}.String())
 	require.NoError(t, err)
-	assert.Equal(t, BRCode{Location: "qr.example/1", Name: "JOAO DA CONCEICAO COMERCI"}, read)
+	assert.Equal(t, BRCode{Location: "qr.example/1", Name: "JOAO DA CONCEICAO COMERCI", SingleUse: true}, read)
 }
 
 // The CRC is added to the input, or the fuzzer would never get past it.

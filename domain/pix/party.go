@@ -33,6 +33,11 @@ func bareBranch(typed string) string {
 	return bare(branch)
 }
 
+// Masked is what a payer may see of the party behind a key: the name, part of the CPF, and the bank.
+func (p Party) Masked() Party {
+	return Party{ISPB: p.ISPB, Name: p.Name, Document: p.Document.Masked()}
+}
+
 // Normalised is the party as a Pix message carries it, whatever way it was typed.
 func (p Party) Normalised() Party {
 	if p.Branch = bareBranch(p.Branch); p.Branch != "" {

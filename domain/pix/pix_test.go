@@ -75,7 +75,14 @@ func TestKeys(t *testing.T) {
 		"Ana+Pix@Example.COM ": "ana+pix@example.com", "+55 (11) 98765-4321": "+5511987654321", "529.982.247-25": "52998224725",
 		"123E4567-E12B-12D1-A456-426655440000": "123e4567-e12b-12d1-a456-426655440000",
 		"(11) 98765-4321":                      "!country code", "11987654321": "!CPF", "a@": "!e-mail", "+0": "!phone", "ana": "!not a Pix key",
-		strings.Repeat("a", 73) + "@b.co": "!77",
+		strings.Repeat("a", 73) + "@b.co":         "!77",
+		"\u2068+55\u00a011 98765\u20114321\u2069": "+5511987654321", "\u202a(+55) 11 98765-4321\u202c": "+5511987654321", "tel:+5511987654321": "+5511987654321",
+		"529.982.247–25\u200b": "52998224725", "５２９９８２２４７２５": "52998224725", "12.abc.345/01de-35": "12ABC34501DE35",
+		"<Ana@example.com>": "ana@example.com", "mailto:a\u2010b@example.com": "a-b@example.com",
+		"123E4567E12B12D1A456426655440000": "123e4567-e12b-12d1-a456-426655440000", "{123e4567–e12b–12d1–a456–426655440000}": "123e4567-e12b-12d1-a456-426655440000",
+		"52 99822-4725": "!country code", "5511987654321": "!country code", "+55 011 98765-4321": "!area code", "1234567890": "!10 digits", "***.982.247-**": "!masked",
+		"joão@example.com": "!accents", "ana@example.com.": "!final point", "Chave Pix: ana@example.com": "!label", "123e4567-e12b-12d1-a456-42665544000": "!whole random key",
+		"00020126280014BR.GOV.BCB.PIX0106a@b.co5303986": "!QR code",
 	})
 }
 

@@ -13,7 +13,7 @@ type TaxID string
 var (
 	cpfPattern  = regexp.MustCompile(`^\d{11}$`)
 	cnpjPattern = regexp.MustCompile(`^[0-9A-Z]{12}\d{2}$`)
-	punctuation = strings.NewReplacer(".", "", "-", "", "/", "", " ", "", "(", "", ")", "", "\u00a0", "")
+	punctuation = strings.NewReplacer(".", "", "-", "", "/", "", " ", "", "(", "", ")", "")
 )
 
 // ParseTaxID accepts the id as people type it, and verifies its check digits.
@@ -30,7 +30,7 @@ func ParseTaxID(text string) (TaxID, error) {
 
 // BareTaxID only drops punctuation. It is for ids that another system has vouched for.
 func BareTaxID(text string) TaxID {
-	return TaxID(strings.ToUpper(punctuation.Replace(strings.TrimSpace(text))))
+	return TaxID(strings.ToUpper(punctuation.Replace(unpasted(text))))
 }
 
 // IsCompany tells a CNPJ from a CPF.
@@ -46,6 +46,14 @@ func (id TaxID) Punctuated() string {
 	default:
 		return text
 	}
+}
+
+// Masked hides a CPF as payers' apps must. A CNPJ is public.
+func (id TaxID) Masked() TaxID {
+	if len(id) != 11 {
+		return id
+	}
+	return "***." + id[3:6] + "." + id[6:9] + "-**"
 }
 
 func (id TaxID) verify(kind string, topWeight int) error {
