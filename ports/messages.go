@@ -24,6 +24,16 @@ type Charge struct {
 	Key       pix.Key
 	Amount    pix.Amount
 	ExpiresAt time.Time
+	// Request is nil if the charge says no more than the above.
+	Request *pix.Request
+	// Closed is the status of a charge that can no longer be paid.
+	Closed string
+	// Unsupported names what a resolved charge asks for that we cannot do.
+	Unsupported string
+
+	// ID and Revision name a charge of ours. Publishing a later revision replaces the earlier one, at the same location.
+	ID       operation.ID
+	Revision int
 }
 
 // ProviderEvent is an authenticated call from the provider. It has a Record, a Notice, or a Problem.

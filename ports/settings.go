@@ -39,3 +39,16 @@ type Settings interface {
 type AccountClients interface {
 	ClientsOf(ctx context.Context, account ledger.AccountID) ([]access.Client, error)
 }
+
+// KeyFilter narrows a list of keys by each field that is set.
+type KeyFilter struct {
+	Account       ledger.AccountID
+	Key           pix.Key
+	Type          pix.KeyType
+	Offset, Limit int
+}
+
+// KeySearch is a Settings that can filter keys.
+type KeySearch interface {
+	FindKeys(ctx context.Context, filter KeyFilter) ([]ledger.KeyEntry, error)
+}

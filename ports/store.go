@@ -120,8 +120,11 @@ type Query struct {
 	TxID                pix.TxID
 	HasTxID, HasRefunds *bool
 	PayerDocument       pix.TaxID
-	RequestType         med.RequestType
-	Case                CaseFilter
+	// Debtor and Expires are a collection's.
+	Debtor      pix.TaxID
+	Expires     Period
+	RequestType med.RequestType
+	Case        CaseFilter
 
 	// ForChange says that a change rests on the result, which must be whole, and must not queue behind people's searches.
 	ForChange bool
@@ -130,6 +133,15 @@ type Query struct {
 	Descending    bool
 	After         reconcile.Cursor
 	Offset, Limit int
+}
+
+// Next is the cursor after what a query by creation has found, or zero if that is less than its limit.
+func (q Query) Next(found []operation.Operation) reconcile.Cursor {
+	if q.Limit == 0 || len(found) < q.Limit {
+		return reconcile.Cursor{}
+	}
+	last := found[len(found)-1].Head()
+	return reconcile.Cursor{At: last.CreatedAt, ID: last.ID}
 }
 
 // CaseFilter narrows a Query of MED cases.

@@ -19,6 +19,8 @@ import (
 	"devolve/adapters/remote"
 	"devolve/domain/call"
 	"devolve/domain/fault"
+	"devolve/domain/med"
+	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -145,4 +147,22 @@ func FuzzEvent(f *testing.F) {
 			require.LessOrEqual(t, r.Payment.Cash.Amount, r.Payment.Amount)
 		}
 	})
+}
+
+func TestSecondHandShapesAreRead(t *testing.T) {
+	read := func(payload string) ports.ProviderEvent {
+		event, err := Events{CertificateName: "btg"}.Read(ports.InboundCall{Body: []byte(payload), Header: func(string) string { return "" }, CertificateNames: []string{"btg"}})
+		require.NoError(t, err)
+		require.Empty(t, event.Problem, payload)
+		return event
+	}
+	const id, times = "E12345678202009091221abcdef12345", `"createTimestamp": "2026-12-20T12:00:00.1234567Z", "lastUpdateTimestamp": "2026-12-20T12:00:02.0000000", "tags": {}`
+	paid := read(`{"entity": "PixPaymentInbound", "status": "CONFIRMED", ` + times + `, "body": {"endToEndId": "` + id + `", "amount": 1}}`).Record
+	assert.Equal(t, []any{pix.EntityPayment, time.Date(2026, 12, 20, 12, 0, 2, 0, time.UTC)}, []any{paid.Entity, paid.SettledAt})
+	for entity, kind := range map[string]operation.Kind{"InfractionReportV2": operation.Infraction, "DictRefund": operation.RefundRequest} {
+		notice := read(`{"pactualId": "p1", "entity": "` + entity + `", "status": "OPEN", ` + times + `, "body": {"transactionId": "` + id + `", "refundReason": "FRAUD"}}`).Notice
+		assert.Equal(t, []any{kind, med.ProviderID("p1"), time.Date(2026, 12, 20, 12, 0, 0, 123456000, time.UTC)}, []any{notice.Kind, notice.ProviderID, notice.OpenedAt})
+	}
+	news := read(`{"entity": "FundsRecoveryEvents", "status": "FUNDS_RECOVERY_ANALYSED", "body": {"id": "event", "fundsRecoveryId": "r1"}}`).Notice
+	assert.Equal(t, []any{med.ProviderID("r1"), med.Analysed}, []any{news.ProviderID, news.Status})
 }

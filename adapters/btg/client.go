@@ -103,7 +103,7 @@ func (c *Client) queryRecord(ctx context.Context, name, route string) (pix.Recor
 }
 
 func readRecord(body []byte) (pix.Record, error) {
-	m, err := unwrap(body)
+	m, err := unwrap[message](body)
 	if err != nil {
 		return pix.Record{}, err
 	}
@@ -114,7 +114,7 @@ func readRecord(body []byte) (pix.Record, error) {
 func (c *Client) ask(ctx context.Context, request remote.Request) remote.Answer {
 	answer := c.Do(ctx, request)
 	if answer.Outcome == call.Refused {
-		if m, err := unwrap(answer.Body); err != nil || m.ErrorCode == "" && m.Entity == "" {
+		if m, err := unwrap[message](answer.Body); err != nil || m.ErrorCode == "" && m.Entity == "" {
 			answer.Outcome = call.Unknown
 		}
 	}

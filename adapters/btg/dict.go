@@ -11,7 +11,6 @@ import (
 	"devolve/domain/call"
 	"devolve/domain/ledger"
 	"devolve/domain/pix"
-	"devolve/ports"
 )
 
 var errIncomplete = errors.New("its answer is incomplete")
@@ -52,29 +51,3 @@ func (c *Client) Unregister(ctx context.Context, key pix.Key) call.Result[pix.Ke
 }
 
 func entryRoute(key pix.Key) string { return routeEntries + "/" + url.PathEscape(string(key)) }
-
-// Publish implements ports.DICT.
-func (c *Client) Publish(ctx context.Context, ch ports.Charge) call.Result[pix.Location] {
-	const maxLocation = 77 // What is left of a BR Code template.
-	body := charge{TxID: text(ch.TxID), Key: text(ch.Key), Amount: writeAmount(ch.Amount), ExpiresAt: ch.ExpiresAt}
-	return change(ctx, c, remote.Request{Name: "publish QR code", URL: routeCharges, Body: body}, func(body []byte) (pix.Location, error) {
-		var made charge
-		if json.Unmarshal(body, &made) != nil || made.Location == "" || len(made.Location) > maxLocation {
-			return "", errIncomplete
-		}
-		return pix.Location(made.Location), nil
-	})
-}
-
-// Resolve implements ports.DICT. BTG fetches the location, so a QR code cannot make us call anywhere.
-func (c *Client) Resolve(ctx context.Context, location pix.Location) (ports.Charge, error) {
-	request := remote.Request{Name: "resolve QR code", URL: routeCharges + "?" + url.Values{"location": {string(location)}}.Encode()}
-	return read(ctx, c, request, func(body []byte) (ports.Charge, error) {
-		var found charge
-		if json.Unmarshal(body, &found) != nil || found.Key == "" {
-			return ports.Charge{}, errIncomplete
-		}
-		amount, err := readAmount(found.Amount)
-		return ports.Charge{TxID: pix.TxID(found.TxID), Key: readKey(found.Key), Amount: amount, ExpiresAt: found.ExpiresAt}, err
-	})
-}

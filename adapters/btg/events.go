@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"devolve/domain/fault"
+	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -35,7 +36,7 @@ func (e Events) Read(inbound ports.InboundCall) (ports.ProviderEvent, error) {
 	if !bytes.HasPrefix(body, []byte("{")) || !json.Valid(body) {
 		return event, fault.New(fault.MalformedRequest, "the body is not a JSON object")
 	}
-	m, err := unwrap(body)
+	m, err := unwrap[message](body)
 	if err == nil {
 		m.Entity = cmp.Or(m.Entity, text(inbound.Header(headerEntity)))
 		err = m.into(&event)
@@ -50,17 +51,21 @@ func (m message) into(event *ports.ProviderEvent) error {
 	if event.Ping = m.Status == statusPing; event.Ping {
 		return nil
 	}
-	if kind, isCase := caseKinds[m.Entity]; isCase {
+	if kind, isCase := caseKinds[m.entity()]; isCase {
 		var c medCase
 		if json.Unmarshal(m.Body, &c) != nil {
 			return errNoCase
 		}
-		c.Status = m.Status
+		if kind == operation.Recovery { // Its events may name it as its cases do, and themselves by id.
+			c.ID = cmp.Or(c.RecoveryID, c.ID)
+		}
+		c.ID, c.Status = cmp.Or(c.ID, m.PactualID), text(strings.TrimPrefix(string(m.Status), "FUNDS_RECOVERY_"))
+		c.CreatedAt = cmp.Or(readTime(c.CreatedAt), m.CreatedAt.at)
 		notice, err := c.notice(kind)
 		event.Notice = &notice
 		return err
 	}
-	if !slices.Contains([]pix.Entity{pix.EntityPayment, pix.EntityReturn, pix.EntityReport}, pix.Entity(m.Entity)) {
+	if !slices.Contains([]pix.Entity{pix.EntityPayment, pix.EntityReturn, pix.EntityReport}, pix.Entity(m.entity())) {
 		return fmt.Errorf("its entity is %.40q", m.Entity)
 	}
 	record, err := m.record()

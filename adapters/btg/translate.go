@@ -60,10 +60,10 @@ func readTime(t time.Time) time.Time {
 }
 
 // unwrap lays the envelope over its body, so that a field may be in either.
-func unwrap(payload []byte) (m message, err error) {
-	var envelope struct{ Body json.RawMessage }
-	if json.Unmarshal(payload, &envelope) == nil && len(envelope.Body) > 0 {
-		err = json.Unmarshal(envelope.Body, &m)
+func unwrap[T message | charge](payload []byte) (m T, err error) {
+	var around envelope
+	if json.Unmarshal(payload, &around) == nil && len(around.Body) > 0 {
+		err = json.Unmarshal(around.Body, &m)
 	}
 	if err != nil || json.Unmarshal(payload, &m) != nil {
 		return m, errors.New("a field has a type that we do not expect")
@@ -71,10 +71,15 @@ func unwrap(payload []byte) (m message, err error) {
 	return m, nil
 }
 
+func (m message) entity() text { return cmp.Or(otherEntities[m.Entity], m.Entity) }
+
 func (m message) record() (record pix.Record, err error) {
 	record = pix.Record{
-		Entity: pix.Entity(m.Entity), ProviderID: string(m.PactualID), Status: pix.RecordStatus(m.Status),
+		Entity: pix.Entity(m.entity()), ProviderID: string(m.PactualID), Status: pix.RecordStatus(m.Status),
 		Rejection: rejectionCode(m.ErrorCode), SettledAt: readTime(m.SettledAt),
+	}
+	if record.Status == pix.Confirmed && record.SettledAt.IsZero() {
+		record.SettledAt = m.UpdatedAt.at
 	}
 	if record.Status == pix.NotFound || record.Status == "" { // Our word for a 404, which a body must not be able to say.
 		record.Status += "?"

@@ -29,9 +29,23 @@ const (
 	entityRequest    = "PixRefundRequest"
 	entityRecovery   = "PixFundsRecovery"
 
+	statusActive    = "ACTIVE"
 	statusPing      = "PING"
 	statusCompleted = "COMPLETED"
 )
+
+// otherEntities has the names that second-hand sources give, each with the one that we go by.
+var otherEntities = map[text]text{
+	"PixPaymentInbound": text(pix.EntityPayment), "PixReversalInbound": text(pix.EntityReturn),
+	"InfractionReportV2": entityInfraction, "DictRefund": entityRequest, "FundsRecovery": entityRecovery, "FundsRecoveryEvents": entityRecovery,
+}
+
+// envelope is what may stand around any body.
+type envelope struct {
+	CreatedAt timestamp       `json:"createTimestamp,omitzero"`
+	UpdatedAt timestamp       `json:"lastUpdateTimestamp,omitzero"`
+	Body      json.RawMessage `json:"body,omitzero"`
+}
 
 // message is a payment, a reversal or a report, in either direction. An approval
 // has its details at the top, and other events have them under Body.
@@ -55,7 +69,7 @@ type message struct {
 	SettledAt            time.Time   `json:"settledAt,omitzero"`
 	ErrorCode            text        `json:"errorCode,omitzero"`
 
-	Body json.RawMessage `json:"body,omitzero"`
+	envelope
 }
 
 type party struct {
@@ -82,12 +96,38 @@ type entry struct {
 	Owner   party       `json:"owner"`
 }
 
+// charge is a dynamic code's details. Its expiry is ExpiresAt, or else so many seconds after its creation.
 type charge struct {
-	TxID      text        `json:"transactionIdentification"`
-	Key       text        `json:"key"`
-	Amount    json.Number `json:"amount"`
-	ExpiresAt time.Time   `json:"expiresAt"`
-	Location  text        `json:"location,omitzero"`
+	envelope
+	ClientRequestID text      `json:"clientRequestId,omitzero"`
+	Revision        int       `json:"revision,omitzero"`
+	Entity          text      `json:"entity,omitzero"`
+	Status          text      `json:"status,omitzero"`
+	TxID            text      `json:"transactionIdentification"`
+	OtherTxID       text      `json:"txId,omitzero"`
+	Key             text      `json:"key"`
+	ExpiresAt       time.Time `json:"expiresAt"`
+	Location        text      `json:"location,omitzero"`
+	// Amount is a number, or an object with original and changeType.
+	Amount     json.RawMessage `json:"amount"`
+	ChangeType int             `json:"changeType,omitzero"`
+	Calendar   struct {
+		Creation   timestamp `json:"creation"`
+		Expiration int32     `json:"expiration"`
+		DueDate    text      `json:"dueDate"`
+	} `json:"calendar,omitzero"`
+	Debtor struct {
+		TaxID text `json:"taxId"`
+		Name  text `json:"name"`
+	} `json:"debtor,omitzero"`
+	PayerRequest text         `json:"payerRequest,omitzero"`
+	Information  []chargeItem `json:"additionalInformation,omitempty"`
+	Cash         cash         `json:"cash,omitzero"`
+}
+
+type chargeItem struct {
+	Name  text `json:"name"`
+	Value text `json:"value"`
 }
 
 // medCase is an infraction report, a refund request or a funds recovery, in either direction. Enums are the DICT's.
@@ -176,5 +216,27 @@ type text string
 
 func (t *text) UnmarshalText(raw []byte) error {
 	*t = text(strings.ReplaceAll(string(raw), "\x00", "\uFFFD"))
+	return nil
+}
+
+// MarshalText sends a space for each character that the central bank's XML cannot carry.
+func (t text) MarshalText() ([]byte, error) {
+	return []byte(strings.Map(func(r rune) rune {
+		if r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF {
+			return ' '
+		}
+		return r
+	}, string(t))), nil
+}
+
+// timestamp is an envelope's. One with no zone is taken for UTC, and one that cannot be read for none.
+type timestamp struct{ at time.Time }
+
+func (t *timestamp) UnmarshalText(raw []byte) error {
+	for _, zone := range []string{"", "Z"} {
+		if at, err := time.Parse(time.RFC3339Nano, string(raw)+zone); err == nil {
+			t.at = readTime(at).Truncate(time.Microsecond)
+		}
+	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"net/http"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -21,6 +22,15 @@ type charge struct {
 	Key      string      `json:"key"`
 	Amount   json.Number `json:"amount"`
 	Location string      `json:"location"`
+
+	ID           string          `json:"clientRequestId,omitzero"`
+	Revision     int             `json:"revision,omitzero"`
+	Status       string          `json:"status,omitzero"`
+	ExpiresAt    time.Time       `json:"expiresAt,omitzero"`
+	ChangeType   int             `json:"changeType,omitzero"`
+	PayerRequest string          `json:"payerRequest,omitzero"`
+	Debtor       json.RawMessage `json:"debtor,omitzero"`
+	Information  json.RawMessage `json:"additionalInformation,omitzero"`
 }
 
 func (s *Simulator) routeDICT() {
@@ -61,12 +71,13 @@ func (s *Simulator) routeDICT() {
 }
 
 func (s *Simulator) host(c charge) charge {
-	c.Location = "qr.btg.example/v2/" + c.TxID
-	s.charges[c.Location] = c
+	if c.Location = "qr.btg.example/v2/" + cmp.Or(c.ID, c.TxID); c.Revision >= s.charges[c.Location].Revision {
+		s.charges[c.Location] = c
+	}
 	return c
 }
 
-// NewKey registers a key at the other bank, and gives a QR code that pays it. A zero amount is left to the payer.
+// NewKey registers a key at the other bank, and gives a QR code that pays it. A zero amount is left to the payer, and a dynamic code lasts a day.
 func (s *Simulator) NewKey(amount pix.Amount, dynamic bool) (pix.Key, pix.BRCode) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -74,7 +85,8 @@ func (s *Simulator) NewKey(amount pix.Amount, dynamic bool) (pix.Key, pix.BRCode
 	s.keys[key] = stranger
 	code := pix.BRCode{Key: pix.Key(key), Amount: amount, Name: stranger.Name}
 	if dynamic {
-		code = pix.BRCode{Location: pix.Location(s.host(charge{TxID: rand.Text(), Key: key, Amount: number(amount)}).Location), Name: stranger.Name}
+		hosted := s.host(charge{TxID: rand.Text(), Key: key, Amount: number(amount), ExpiresAt: s.config.Now().Add(24 * time.Hour)})
+		code = pix.BRCode{Location: pix.Location(hosted.Location), Name: stranger.Name}
 	}
 	return pix.Key(key), code
 }
