@@ -177,11 +177,14 @@ func (s *statement) where(q ports.Query) {
 	}
 	s.whereIf(q.Order == ports.ByReceipt, "received_at IS NOT NULL")
 	if q.After.ID != "" {
-		s.write(" AND ("+orderColumns[q.Order]+", id) > (?, ?)", q.After.At, q.After.ID)
+		s.write(" AND ("+orderColumns[q.Order]+", id) "+map[bool]string{false: ">", true: "<"}[q.Descending]+" (?, ?)", q.After.At, q.After.ID)
 	}
 
 	s.whereIfSet("state->'payment'->>'txid' = ?", q.TxID)
 	s.whereIfSet("state->'payment'->'payer'->>'document' = ?", q.PayerDocument)
+	s.whereIfSet("state->'details'->'debtor'->>'document' = ?", q.Debtor)
+	s.whereIfSet("(state->>'expiresAt')::timestamptz >= ?", q.Expires.From)
+	s.whereIfSet("(state->>'expiresAt')::timestamptz < ?", q.Expires.To)
 	s.whereIfSet("state->>'type' = ?", q.RequestType)
 	s.whereCase(q.Case)
 	s.whereIfSet("(state->'payment'->>'txid' IS NOT NULL) = ?", q.HasTxID)

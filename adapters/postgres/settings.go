@@ -12,6 +12,7 @@ import (
 	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/domain/webhook"
+	"devolve/ports"
 )
 
 // documents runs a query whose one column is the JSON of a T.
@@ -83,10 +84,22 @@ func (db *DB) Key(ctx context.Context, key pix.Key) (ledger.KeyEntry, error) {
 
 // Keys implements ports.Settings.
 func (db *DB) Keys(ctx context.Context, account ledger.AccountID, offset, limit int) ([]ledger.KeyEntry, error) {
-	if account == "" {
-		return documents[ledger.KeyEntry](ctx, db.searches, "SELECT state FROM pix_keys ORDER BY key OFFSET $1 LIMIT $2", offset, limit)
-	}
-	return documents[ledger.KeyEntry](ctx, db.searches, "SELECT state FROM pix_keys WHERE account_id = $1 ORDER BY key OFFSET $2 LIMIT $3", account, offset, limit)
+	return db.FindKeys(ctx, ports.KeyFilter{Account: account, Offset: offset, Limit: limit})
+}
+
+var keyPatterns = map[pix.KeyType]string{
+	pix.KeyEmail: "@", pix.KeyPhone: `^\+\d+$`, pix.KeyCPF: `^\d{11}$`, pix.KeyCNPJ: `^[0-9A-Z]{14}$`, pix.KeyRandom: `^[0-9a-f-]{36}$`,
+}
+
+// FindKeys implements ports.KeySearch.
+func (db *DB) FindKeys(ctx context.Context, filter ports.KeyFilter) (keys []ledger.KeyEntry, err error) {
+	var s statement
+	s.write("SELECT state FROM pix_keys WHERE true")
+	s.whereIfSet("account_id = ?", filter.Account)
+	s.whereIfSet("key = ?", filter.Key)
+	s.whereIfSet("key ~ ?", keyPatterns[filter.Type])
+	s.write(" ORDER BY key OFFSET ? LIMIT ?", filter.Offset, filter.Limit)
+	return documents[ledger.KeyEntry](ctx, db.searches, s.text.String(), s.args...)
 }
 
 // DeleteKey implements ports.Settings.

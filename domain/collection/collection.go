@@ -2,6 +2,7 @@
 package collection
 
 import (
+	"cmp"
 	"time"
 
 	"devolve/domain/fault"
@@ -27,10 +28,15 @@ type State struct {
 	Status    operation.Status `json:"status"`
 	// CashIn has reserved the collection, or has paid it.
 	CashIn operation.ID `json:"cashIn,omitzero"`
+
+	Details Details `json:"details,omitzero"`
+	// Earlier has the terms of each past revision, and Published is the latest that the provider has been told.
+	Earlier   []Terms `json:"earlier,omitempty"`
+	Published int     `json:"published,omitzero"`
 }
 
-// TxID is the collection's id in the form that a payment carries.
-func (s State) TxID() pix.TxID { return pix.TxID(s.ID.Compact()) }
+// TxID is what a payment of the collection carries.
+func (s State) TxID() pix.TxID { return cmp.Or(s.Details.TxID, pix.TxID(s.ID.Compact())) }
 
 // EMV is the text of the QR code.
 func (s State) EMV() string {
@@ -80,9 +86,6 @@ func (c *Collection) Validate() error {
 	return operation.Known("status", c.s.Status, Active, Cancelled, operation.Completed)
 }
 
-// Next implements operation.Operation.
-func (c *Collection) Next(time.Time) operation.Plan { return operation.Plan{} }
-
 // Reserve keeps the collection for one cash-in. Repeating it changes nothing.
 func (c *Collection) Reserve(cashIn operation.ID, account ledger.AccountID, amount pix.Amount, now time.Time) error {
 	s := &c.s
@@ -95,7 +98,7 @@ func (c *Collection) Reserve(cashIn operation.ID, account ledger.AccountID, amou
 		return fault.New(fault.CollectionInvalid, "the collection is being paid by someone else")
 	case account != s.Payee.Account:
 		return fault.New(fault.CollectionInvalid, "the collection is another account's")
-	case amount != s.Amount:
+	case amount != s.Amount && !s.Details.AmountOpen:
 		return fault.New(fault.CollectionInvalid, "the collection is for %s, not %s", s.Amount, amount)
 	}
 	s.CashIn = cashIn
@@ -118,13 +121,17 @@ func (c *Collection) Complete(now time.Time) {
 }
 
 // Cancel withdraws a collection that nobody is paying.
-func (c *Collection) Cancel(now time.Time) error {
+func (c *Collection) Cancel(now time.Time) error { return c.Withdraw("", now) }
+
+// Withdraw is Cancel with the merchant's reason.
+func (c *Collection) Withdraw(reason string, now time.Time) error {
 	if c.s.CashIn != "" {
 		return fault.New(fault.IllegalMove, "the collection is paid, or being paid")
 	}
 	if c.s.Status == Active {
+		c.revise()
 		c.s.Status = Cancelled
-		c.s.Record(now, "cancelled", "")
+		c.s.Record(now, "cancelled", reason)
 	}
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"devolve/domain/operation"
-	"devolve/domain/reconcile"
 	"devolve/ports"
 )
 
@@ -17,11 +16,9 @@ func (s *Service) pages(ctx context.Context, query ports.Query, do func([]operat
 		if err == nil {
 			err = do(ops)
 		}
-		if err != nil || len(ops) < query.Limit {
+		if query.After = query.Next(ops); err != nil || query.After.ID == "" {
 			return err
 		}
-		last := ops[len(ops)-1].Head()
-		query.After = reconcile.Cursor{At: last.CreatedAt, ID: last.ID}
 	}
 }
 

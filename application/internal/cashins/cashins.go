@@ -5,6 +5,7 @@ import (
 	"devolve/application/internal/engine"
 	"devolve/application/internal/posting"
 	"devolve/domain/cashin"
+	"devolve/domain/collection"
 	"devolve/domain/ledger"
 	"devolve/domain/pix"
 	"devolve/ports"
@@ -32,6 +33,7 @@ type Service struct {
 // New registers a cash-in's steps, and its reactions.
 func New(e *engine.Engine, config Config) *Service {
 	s := &Service{config, e}
+	engine.OnStep(e, collection.Republish, engine.WaitsOnProvider, s.republish)
 	engine.OnStep(e, cashin.Lapse, engine.WaitsOnProvider, s.lapseApproval)
 	engine.OnStep(e, cashin.Admit, engine.WaitsOnLedger, s.planCredit)
 	posting.Register(e, s.Ledger, s.checkMayReceive)

@@ -49,6 +49,18 @@ func (s *Service) Keys(ctx context.Context, caller access.Caller, offset, limit 
 	return s.Settings.Keys(ctx, caller.Account, offset, limit)
 }
 
+// FindKeys is Keys with filters.
+func (s *Service) FindKeys(ctx context.Context, caller access.Caller, filter ports.KeyFilter) ([]ledger.KeyEntry, error) {
+	search, filters := s.Settings.(ports.KeySearch)
+	switch filter.Account = caller.Account; {
+	case filters:
+		return search.FindKeys(ctx, filter)
+	case filter.Key != "" || filter.Type != "":
+		return nil, fault.New(fault.NotSupported, "this store cannot filter keys")
+	}
+	return s.Keys(ctx, caller, filter.Offset, filter.Limit)
+}
+
 // DeleteKey removes the key from the DICT first, so that a failure leaves it here to be deleted again.
 func (s *Service) DeleteKey(ctx context.Context, caller access.Caller, key pix.Key) error {
 	if _, err := s.OwnKey(ctx, caller, key); err != nil {

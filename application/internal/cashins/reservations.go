@@ -9,7 +9,6 @@ import (
 	"devolve/domain/collection"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
-	"devolve/ports"
 )
 
 // reserve takes what a cash-in must not share: its collection, or its part of the cashout that it refunds.
@@ -25,18 +24,14 @@ func reserve(u *engine.UnitOfWork, c *cashin.CashIn, recipient *cashin.Recipient
 		}
 		return paid.ExpectReturn(state.ID, state.Payment.Amount, u.Now)
 	}
-	id, ok := operation.ParseCompactID(string(state.Payment.TxID))
-	if !ok {
-		return nil
-	}
-	charge, err := engine.Load[*collection.Collection](u, id)
-	if errors.Is(err, ports.ErrNotFound) {
+	charge, err := byTxID(u, recipient.Account, state.Payment.TxID)
+	if errors.Is(err, errNoCollection) {
 		return nil // A static code's txid is whatever its owner chose.
 	}
 	if err != nil {
 		return err
 	}
-	recipient.Collection = id
+	recipient.Collection = charge.Head().ID
 	return charge.Reserve(state.ID, recipient.Account, state.Payment.Amount, u.Now)
 }
 

@@ -1,6 +1,7 @@
 package payouts
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -39,7 +40,11 @@ func (s *Service) InitiateCashout(
 		if payment.Payer, err = s.CashIns.Holder(ctx, caller.Account, fault.AccountCannotSend); err != nil {
 			return answer, err
 		}
-		if err := s.findPayee(ctx, &payment, order); err != nil {
+		code, err := s.readCode(ctx, &payment, order.Code)
+		if err == nil {
+			err = s.findPayee(ctx, &payment, order)
+		}
+		if err != nil {
 			return answer, err
 		}
 		err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
@@ -47,6 +52,7 @@ func (s *Service) InitiateCashout(
 			if err != nil {
 				return err
 			}
+			initiation.Ask(code)
 			u.Add(initiation)
 			answer = initiation.State()
 			return key.Claim(u, string(answer.ID), answer)
@@ -55,16 +61,35 @@ func (s *Service) InitiateCashout(
 	})
 }
 
-func (s *Service) findPayee(ctx context.Context, p *pix.Payment, order CashoutOrder) error {
-	switch code := order.Code; {
-	case code != nil && code.Location != "":
-		charge, err := s.resolveCharge(ctx, code.Location)
-		if err != nil {
-			return err
-		}
-		p.Initiation, p.Key, p.TxID, p.Amount = pix.DynamicQR, charge.Key, charge.TxID, charge.Amount
-	case code != nil:
+// readCode puts the code's key, txid and amount into the payment, and gives what else it says.
+func (s *Service) readCode(ctx context.Context, p *pix.Payment, code *pix.BRCode) (*cashout.Code, error) {
+	switch {
+	case code == nil:
+		return nil, nil
+	case code.Location == "":
 		p.Initiation, p.Key, p.TxID, p.Amount = pix.StaticQR, code.Key, code.TxID, code.Amount
+		return &cashout.Code{Request: pix.Request{Note: code.Note, SingleUse: code.SingleUse}}, nil
+	}
+	charge, err := s.resolveCharge(ctx, code.Location)
+	switch {
+	case err != nil:
+		return nil, err
+	case charge.Closed != "":
+		return nil, fault.New(fault.CollectionInvalid, "the charge is %s", charge.Closed)
+	case charge.Unsupported != "":
+		return nil, pix.Unsupported(charge.Unsupported)
+	}
+	asked := &cashout.Code{Request: *cmp.Or(charge.Request, &pix.Request{}), ExpiresAt: charge.ExpiresAt}
+	asked.SingleUse = true
+	if p.Initiation, p.Key, p.TxID, p.Amount = pix.DynamicQR, charge.Key, charge.TxID, charge.Amount; asked.AmountOpen {
+		p.Amount, asked.Suggested = 0, charge.Amount
+	}
+	return asked, asked.CheckLive(s.engine.Now())
+}
+
+func (s *Service) findPayee(ctx context.Context, p *pix.Payment, order CashoutOrder) error {
+	switch {
+	case order.Code != nil:
 	case order.Key != "":
 		p.Initiation, p.Key = pix.ByKey, order.Key
 	default:
@@ -80,7 +105,6 @@ func (s *Service) findPayee(ctx context.Context, p *pix.Payment, order CashoutOr
 	return refuse.IfNotFound(err, refuse.NoKey)
 }
 
-// resolveCharge leaves it to the cash-in to say whether one of our own collections can still be paid.
 func (s *Service) resolveCharge(ctx context.Context, location pix.Location) (ports.Charge, error) {
 	ours, err := engine.LoadByExternalID[*collection.Collection](s.engine.Read(ctx), location)
 	if err == nil {

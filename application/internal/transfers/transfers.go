@@ -11,6 +11,7 @@ import (
 	"devolve/application/internal/refuse"
 	"devolve/domain/access"
 	"devolve/domain/cashin"
+	"devolve/domain/cashout"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/domain/refund"
@@ -26,7 +27,7 @@ type Service struct {
 // New registers nothing: this part only reads.
 func New(e *engine.Engine, store ports.Store) *Service { return &Service{e, store} }
 
-// TransferRef names a transfer by one of its two ids.
+// TransferRef names a transfer by one of its two ids. A processed initiation's ID stands for its cashout's.
 type TransferRef struct {
 	ID       operation.ID
 	EndToEnd pix.EndToEndID
@@ -39,6 +40,9 @@ func (s *Service) Transfer(ctx context.Context, caller access.Caller, ref Transf
 	if ref.ID != "" {
 		ops = make([]operation.Operation, 1)
 		ops[0], err = s.loadAcknowledged(ctx, ref.ID)
+		if initiation, ok := ops[0].(*cashout.Initiation); ok && err == nil && initiation.State().UsedBy != "" {
+			ops[0], err = s.loadAcknowledged(ctx, initiation.State().UsedBy)
+		}
 	} else {
 		ops, err = s.store.Named(ctx, string(ref.EndToEnd))
 	}
