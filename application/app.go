@@ -60,6 +60,7 @@ type Policy struct {
 	ClearingAlias ledger.Alias
 	// DefaultEndpoint has no URL if there is none.
 	DefaultEndpoint webhook.Endpoint
+	FlowURLs        webhook.FlowURLs
 
 	Deadlines     med.Deadlines
 	BlockAlias    ledger.Alias
@@ -121,7 +122,7 @@ func New(p Ports, policy Policy) *App {
 	})
 	announcing := webhooks.New(e, webhooks.Config{
 		Store: p.Store, Settings: p.Settings, Clients: p.Clients, Courier: p.Courier, Payloads: p.Payloads, CashIns: receiving,
-		DefaultEndpoint: policy.DefaultEndpoint,
+		DefaultEndpoint: policy.DefaultEndpoint, FlowURLs: policy.FlowURLs,
 	})
 	operating := backoffice.New(e, backoffice.Config{
 		Store: p.Store, Settings: p.Settings, Statistics: p.Statistics, Ledger: p.Ledger, Webhooks: announcing, Books: reconciling,

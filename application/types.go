@@ -12,6 +12,7 @@ import (
 	"devolve/application/internal/refuse"
 	"devolve/application/internal/transfers"
 	"devolve/application/internal/webhooks"
+	"devolve/domain/collection"
 )
 
 // Answer is a use case's result, and whether it is that of an earlier, equal request.
@@ -71,3 +72,6 @@ var (
 
 // ErrSetAside wraps the failure to read or to claim an operation that now asks for attention. The sweeper brings it back.
 var ErrSetAside = engine.ErrSetAside
+
+// CollectionOrderOf asks for a collection on those terms.
+func CollectionOrderOf(terms collection.Terms) CollectionOrder { return cashins.OrderOf(terms) }

@@ -12,6 +12,7 @@ import (
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
+	"devolve/domain/reconcile"
 	"devolve/domain/refund"
 	"devolve/domain/report"
 	"devolve/domain/webhook"
@@ -37,6 +38,7 @@ type transferUseCases interface {
 	Refund(ctx context.Context, caller access.Caller, id operation.ID) (*refund.Refund, error)
 	List(ctx context.Context, caller access.Caller, query ports.Query) ([]operation.Operation, error)
 	Page(ctx context.Context, caller access.Caller, query ports.Query) (page Page, err error)
+	Window(ctx context.Context, caller access.Caller, query ports.Query) (page Page, err error)
 }
 
 // cashInUseCases is internal/cashins.
@@ -47,6 +49,11 @@ type cashInUseCases interface {
 	OpenCollection(ctx context.Context, caller access.Caller, order CollectionOrder, idem Idempotency) (Answer[collection.State], error)
 	Collection(ctx context.Context, caller access.Caller, id operation.ID) (*collection.Collection, error)
 	CancelCollection(ctx context.Context, caller access.Caller, id operation.ID) error
+	WithdrawCollection(ctx context.Context, caller access.Caller, id operation.ID, reason string) error
+	CollectionByTxID(ctx context.Context, caller access.Caller, txid pix.TxID) (*collection.Collection, error)
+	PutCollection(ctx context.Context, caller access.Caller, terms collection.Terms) (operation.ID, error)
+	ReviseCollection(ctx context.Context, caller access.Caller, id operation.ID, edit func(*collection.Terms)) error
+	FindKeys(ctx context.Context, caller access.Caller, filter ports.KeyFilter) ([]ledger.KeyEntry, error)
 	Fee(ctx context.Context, account ledger.AccountID) (AccountFee, error)
 	SetFee(ctx context.Context, account ledger.AccountID, fee cashin.Fee) error
 	RemoveFee(ctx context.Context, account ledger.AccountID) error
@@ -97,6 +104,7 @@ type webhookUseCases interface {
 	Callback(ctx context.Context, caller access.Caller, key pix.Key) (webhook.Endpoint, error)
 	RemoveCallback(ctx context.Context, caller access.Caller, key pix.Key) error
 	Deliveries(ctx context.Context, caller access.Caller, subject operation.ID) ([]DeliveryLog, error)
+	FindDeliveries(ctx context.Context, caller access.Caller, query ports.Query) (logs []DeliveryLog, next reconcile.Cursor, _ error)
 	ResendWebhook(ctx context.Context, caller access.Caller, id operation.ID) (webhook.DeliveryState, error)
 }
 
@@ -118,6 +126,7 @@ type backofficeUseCases interface {
 	RetryNow(ctx context.Context, id operation.ID) error
 	ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error
 	CreateClient(ctx context.Context, client access.Client) (access.Client, string, error)
+	AdmitClient(ctx context.Context, client access.Client, secret string) (access.Client, error)
 	Clients(ctx context.Context) ([]access.Client, error)
 	Client(ctx context.Context, id operation.ID) (access.Client, error)
 	RevokeClient(ctx context.Context, id operation.ID) error

@@ -90,6 +90,14 @@ func (c *Courier) post(ctx context.Context, endpoint webhook.Endpoint, delivery 
 	}
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("User-Agent", "Devolve")
+	for name, value := range endpoint.Headers {
+		request.Header.Set(name, value)
+	}
+	if flow := delivery.Flow(); flow.Type != "" {
+		request.Header.Set("X-Flow-Type", flow.Type)
+		request.Header.Set("X-Entity-Type", flow.Entity)
+	}
+	request.Header.Set("Idempotency-Key", string(delivery.Event))
 	request.Header.Set(standardwebhooks.HeaderWebhookID, string(delivery.Event))
 	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
 	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)

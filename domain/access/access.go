@@ -21,10 +21,12 @@ const (
 	PixWrite     Scope = "pix.write"
 	WebhookRead  Scope = "webhook.read"
 	WebhookWrite Scope = "webhook.write"
+	CobRead      Scope = "cob.read"
+	CobWrite     Scope = "cob.write"
 )
 
 // Scopes lists them all.
-var Scopes = []Scope{PixRead, PixWrite, WebhookRead, WebhookWrite}
+var Scopes = []Scope{PixRead, PixWrite, WebhookRead, WebhookWrite, CobRead, CobWrite}
 
 // Client is a program that holds credentials.
 type Client struct {
@@ -50,6 +52,21 @@ func (c Client) Active() bool { return c.ID != "" && c.RevokedAt.IsZero() }
 // Accepts reports whether the secret opens this client.
 func (c Client) Accepts(secret string) bool {
 	return subtle.ConstantTimeCompare(HashSecret(secret), c.SecretHash) == 1 && c.Active()
+}
+
+// Grant gives those of the asked scopes that the client holds, or with none asked all that it holds. A scope for Pix covers charges too.
+func (c Client) Grant(asked []Scope) []Scope {
+	covering := map[Scope]Scope{CobRead: PixRead, CobWrite: PixWrite}
+	if len(asked) == 0 {
+		asked = slices.Concat(c.Scopes, Scopes)
+	}
+	var granted []Scope
+	for _, scope := range asked {
+		if (slices.Contains(c.Scopes, scope) || slices.Contains(c.Scopes, covering[scope])) && !slices.Contains(granted, scope) {
+			granted = append(granted, scope)
+		}
+	}
+	return granted
 }
 
 // AllRevoked reports whether there are clients, and none of them is active.

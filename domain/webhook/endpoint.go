@@ -61,6 +61,8 @@ const (
 	Standard Format = "v1"
 	// Gateway is the REFUND payload of Pix gateways.
 	Gateway Format = "v2"
+	// BareCase is QI Tech's: a MED case, with nothing around it.
+	BareCase Format = "qitech"
 	// Regulator is API Pix's callback for one key.
 	Regulator Format = "api_pix"
 )
@@ -75,6 +77,8 @@ type Endpoint struct {
 	// Account and Events narrow what is sent, when set.
 	Account ledger.AccountID `json:"account,omitzero"`
 	Events  []EventType      `json:"events,omitempty"`
+	// Headers go with every call. They may hold secrets.
+	Headers map[string]string `json:"headers,omitempty"`
 	// Owner is the account whose client made the endpoint, and is empty for the institution.
 	Owner ledger.AccountID `json:"owner,omitzero"`
 	// ByInstitution marks a callback that the institution set for its Owner.
@@ -100,6 +104,17 @@ func (e Endpoint) Wants(event Event) bool {
 	}
 	family, _, _ := strings.Cut(string(event.Type), ".")
 	return len(e.Events) == 0 && family != string(operation.Block) || slices.Contains(e.Events, event.Type) || slices.Contains(e.Events, EventType(family+".*"))
+}
+
+// Check refuses an endpoint that would never hear of what it asks for.
+func (e Endpoint) Check() error {
+	isOther := func(t EventType) bool {
+		return !strings.HasPrefix(string(t), string(operation.Infraction)) && !strings.HasPrefix(string(t), string(operation.RefundRequest))
+	}
+	if e.Format == BareCase && (e.Owner != "" || slices.ContainsFunc(e.Events, isOther)) {
+		return fault.Invalid("carries only infraction reports and refund requests, which only the institution hears of").On("format")
+	}
+	return nil
 }
 
 // Target is the URL to post to. The regulator's callback goes to /pix below the registered path.

@@ -15,6 +15,7 @@ import (
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
+	"devolve/domain/webhook"
 	"devolve/ports"
 )
 
@@ -64,6 +65,14 @@ func View(op operation.Operation) any {
 		return viewReport(report.State())
 	}
 	return viewRequest(op.(*med.Request).State())
+}
+
+// Payload writes a case as QI Tech's webhooks have it, and no other event.
+func Payload(news ports.News, _ webhook.Endpoint) (json.RawMessage, error) {
+	if kind := news.Subject.Head().Kind; kind != operation.Infraction && kind != operation.RefundRequest {
+		return nil, nil
+	}
+	return json.Marshal(View(news.Subject))
 }
 
 func readControlKey(body *rest.Object) operation.ID {

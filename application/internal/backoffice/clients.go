@@ -15,8 +15,15 @@ import (
 // CreateClient saves the client's Name, Account and Scopes. Its secret is returned this once, and stored only hashed.
 func (s *Service) CreateClient(ctx context.Context, client access.Client) (access.Client, string, error) {
 	secret := rand.Text() + rand.Text()
-	client.ID, client.SecretHash, client.CreatedAt = s.engine.NewID(), access.HashSecret(secret), s.engine.Now()
-	return client, secret, s.Settings.SaveClient(ctx, client)
+	client.ID = s.engine.NewID()
+	client, err := s.AdmitClient(ctx, client, secret)
+	return client, secret, err
+}
+
+// AdmitClient is CreateClient with an id and a secret that the caller chose, as a sandbox does.
+func (s *Service) AdmitClient(ctx context.Context, client access.Client, secret string) (access.Client, error) {
+	client.SecretHash, client.CreatedAt = access.HashSecret(secret), s.engine.Now()
+	return client, s.Settings.SaveClient(ctx, client)
 }
 
 // Clients lists them all, the revoked included.

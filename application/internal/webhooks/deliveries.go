@@ -10,6 +10,7 @@ import (
 	"devolve/domain/access"
 	"devolve/domain/fault"
 	"devolve/domain/operation"
+	"devolve/domain/reconcile"
 	"devolve/domain/webhook"
 	"devolve/ports"
 )
@@ -30,7 +31,7 @@ func (s *Service) deliver(ctx context.Context, delivery *webhook.Delivery) (engi
 // endpointOf gives ports.ErrNotFound for one that is gone, or that gets no more events.
 func (s *Service) endpointOf(ctx context.Context, state webhook.DeliveryState) (webhook.Endpoint, error) {
 	if state.Endpoint == "" {
-		return s.DefaultEndpoint, nil
+		return s.FlowURLs.Route(s.DefaultEndpoint, state.Flow()), nil
 	}
 	endpoint, err := s.Settings.Endpoint(ctx, state.Endpoint)
 	if err != nil {
@@ -51,21 +52,22 @@ type DeliveryLog struct {
 
 // Deliveries lists the webhooks about one operation that went to the caller's endpoints.
 func (s *Service) Deliveries(ctx context.Context, caller access.Caller, subject operation.ID) ([]DeliveryLog, error) {
-	deliveries, err := engine.LoadChildren[*webhook.Delivery](s.engine.Read(ctx), subject, operation.Delivery)
-	if err != nil {
-		return nil, err
-	}
-	var logs []DeliveryLog
-	for _, delivery := range deliveries {
-		if state := delivery.State(); caller.Institution || caller.Account == state.Owner {
-			history, err := s.Store.History(ctx, state.ID)
-			if err != nil {
-				return nil, err
-			}
-			logs = append(logs, DeliveryLog{state, history})
+	logs, _, err := s.FindDeliveries(ctx, caller, ports.Query{Parents: []operation.ID{subject}})
+	return logs, err
+}
+
+// FindDeliveries lists the webhooks that match and that went to the caller's endpoints, with the cursor of the next page.
+func (s *Service) FindDeliveries(ctx context.Context, caller access.Caller, query ports.Query) (logs []DeliveryLog, next reconcile.Cursor, _ error) {
+	query.Kinds, query.Account = []operation.Kind{operation.Delivery}, caller.Owner()
+	found, err := s.Store.Find(ctx, query)
+	for _, op := range found {
+		if delivery, readable := op.(*webhook.Delivery); readable && err == nil {
+			log := DeliveryLog{DeliveryState: delivery.State()}
+			log.History, err = s.Store.History(ctx, log.ID)
+			logs = append(logs, log)
 		}
 	}
-	return logs, nil
+	return logs, query.Next(found), err
 }
 
 // ResendWebhook sends a delivery again, under the same event id.

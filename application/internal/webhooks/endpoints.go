@@ -30,6 +30,9 @@ func (s *Service) AddEndpoint(ctx context.Context, caller access.Caller, endpoin
 		if !caller.Sees(endpoint.Account) {
 			return endpoint, refuse.NoAccount
 		}
+		if err := endpoint.Check(); err != nil {
+			return endpoint, err
+		}
 		others, err := s.endpoints(ctx, endpoint.Account, func(e webhook.Endpoint) bool {
 			return e.Key == "" && e.Account == endpoint.Account && e.Owner == endpoint.Owner
 		})

@@ -26,8 +26,8 @@ func (s *Service) addToOutbox(u *engine.UnitOfWork, op operation.Operation, even
 	if err != nil {
 		return err
 	}
-	if s.DefaultEndpoint.URL != "" {
-		endpoints = append(endpoints, s.DefaultEndpoint)
+	if configured := s.FlowURLs.Route(s.DefaultEndpoint, news.Flow()); configured.URL != "" {
+		endpoints = append(endpoints, configured)
 	}
 	endpoints = slices.DeleteFunc(endpoints, func(e webhook.Endpoint) bool { return !e.Wants(news.Event) })
 	if endpoints, err = s.withoutRevoked(u.Ctx, news.Account, endpoints); err != nil {

@@ -23,6 +23,7 @@ type Config struct {
 
 	// DefaultEndpoint has no URL if there is none.
 	DefaultEndpoint webhook.Endpoint
+	FlowURLs        webhook.FlowURLs
 }
 
 // Service has the use cases.

@@ -1,9 +1,13 @@
 package service
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
+	"strings"
+
+	"github.com/caarlos0/env/v11"
 )
 
 // lerianSettings has, for each setting of Lerian's plugin that Devolve does not read, what to set instead.
@@ -16,15 +20,20 @@ var lerianSettings = map[string]string{
 	"BTG_CERTIFICATE_URL":         "save BTG's certificate to a file, and set BTG_WEBHOOK_CA_FILE",
 }
 
+// unreadIn also finds the URL of a flow that we do not have.
 func unreadIn(environment map[string]string) []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(lerianSettings)), func(name string) bool { return environment[name] == "" })
+	read, _ := env.GetFieldParams(&settings{}) // It fails only on a bad tag, and so would Load.
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(environment)), func(name string) bool {
+		isFlow := strings.HasPrefix(name, "WEBHOOK_") && strings.HasSuffix(name, "_URL") && !slices.ContainsFunc(read, func(f env.FieldParams) bool { return f.Key == name })
+		return environment[name] == "" || lerianSettings[name] == "" && !isFlow
+	})
 }
 
 func (c Config) checkSettings() (l checklist) {
 	l.should("Settings: a clearing account", errorIf(c.ClearingAlias == "", "holds are aimed at @external/BRL, whose balance Midaz lowers at each cancel"),
 		"MIDAZ_CLEARING_ALIAS", "make an account in BRL for nothing else, and give its alias")
 	for _, name := range c.unread {
-		l.should("Settings: "+name, errors.New(name+" is a setting of Lerian's plugin, which Devolve does not read"), name, lerianSettings[name])
+		l.should("Settings: "+name, errors.New(name+" is a setting of Lerian's plugin, which Devolve does not read"), name, cmp.Or(lerianSettings[name], "set WEBHOOK_DEFAULT_URL, or one of the flows' URLs in docs/configuration.md"))
 	}
 	return l
 }

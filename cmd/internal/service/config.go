@@ -75,6 +75,7 @@ func Load(environment map[string]string) (Config, error) {
 	p.addUnparsed(env.ParseWithOptions(&c.settings, env.Options{Environment: environment}))
 	c.readServer(p)
 	c.readRemotes(p)
+	c.readWebhooks(p)
 	c.readBooks(p)
 	c.readPolicy(p)
 	c.readMED(p)
@@ -145,10 +146,21 @@ func (c *Config) readRemotes(p problems) {
 	}
 	c.events = btg.Events{Secret: c.EventSecret, CertificateName: c.EventClientName}
 	p.unless(c.events != btg.Events{}, "BTG_WEBHOOK_SECRET", "is required, unless BTG_WEBHOOK_CA_FILE and BTG_WEBHOOK_CLIENT_NAME authenticate BTG's events")
+}
 
-	c.Policy.DefaultEndpoint = webhook.Endpoint{URL: url("WEBHOOK_DEFAULT_URL", c.WebhookURL), Secret: c.WebhookSecret, Format: webhook.Standard}
-	p.unless(c.WebhookURL == "" || courier.CheckSecret(c.WebhookSecret) == nil,
-		"WEBHOOK_DEFAULT_SECRET", "is required with WEBHOOK_DEFAULT_URL, as whsec_ and the base64 of a random key")
+func (c *Config) readWebhooks(p problems) {
+	c.Policy.DefaultEndpoint = webhook.Endpoint{URL: check(p, "WEBHOOK_DEFAULT_URL", c.WebhookURL, webhook.ParseURL), Secret: c.WebhookSecret, Format: webhook.Standard}
+	c.Policy.FlowURLs = webhook.FlowURLs{}
+	for name, url := range map[string]string{
+		"TRANSFER_CASHIN": c.TransferInURL, "TRANSFER_CASHOUT": c.TransferOutURL, "REFUND_CASHIN": c.RefundInURL, "REFUND_CASHOUT": c.RefundOutURL,
+		"DICT": c.DICTURL, "DICT_INFRACTION_REPORT": c.InfractionURL, "DICT_REFUND": c.RequestURL, "DICT_FUNDS_RECOVERY": c.RecoveryURL,
+	} {
+		if flow, entity, _ := strings.Cut(name, "_"); url != "" {
+			c.Policy.FlowURLs[webhook.Flow{Type: flow, Entity: entity}] = check(p, "WEBHOOK_"+name+"_URL", url, webhook.ParseURL)
+		}
+	}
+	p.unless(c.WebhookURL == "" && len(c.Policy.FlowURLs) == 0 || courier.CheckSecret(c.WebhookSecret) == nil,
+		"WEBHOOK_DEFAULT_SECRET", "is required with WEBHOOK_DEFAULT_URL or a flow's URL, as whsec_ and the base64 of a random key")
 }
 
 func (c *Config) readBooks(p problems) {

@@ -50,6 +50,15 @@ type settings struct {
 	WebhookSecret  string `env:"WEBHOOK_DEFAULT_SECRET"`
 	WebhookPrivate bool   `env:"WEBHOOK_ALLOW_PRIVATE_URLS" envDefault:"false"`
 
+	TransferInURL  string `env:"WEBHOOK_TRANSFER_CASHIN_URL"`
+	TransferOutURL string `env:"WEBHOOK_TRANSFER_CASHOUT_URL"`
+	RefundInURL    string `env:"WEBHOOK_REFUND_CASHIN_URL"`
+	RefundOutURL   string `env:"WEBHOOK_REFUND_CASHOUT_URL"`
+	DICTURL        string `env:"WEBHOOK_DICT_URL"`
+	InfractionURL  string `env:"WEBHOOK_DICT_INFRACTION_REPORT_URL"`
+	RequestURL     string `env:"WEBHOOK_DICT_REFUND_URL"`
+	RecoveryURL    string `env:"WEBHOOK_DICT_FUNDS_RECOVERY_URL"`
+
 	RefundWindowDays int    `env:"REFUND_WINDOW_DAYS" envDefault:"89"`
 	FeeFlat          string `env:"CASHIN_FEE_FLAT" envDefault:"0"`
 	FeePercent       string `env:"CASHIN_FEE_PERCENT" envDefault:"0"`
