@@ -63,7 +63,7 @@ func newServer(options Options) *server {
 	s := &server{Options: options, tokens: &tokens{app: options.App, secret: options.TokenSecret}, writers: share.NewLimit[ledger.AccountID](maxWritesPerAccount)}
 	// MED comes before the root dialect, so that /pix/refund_request is never taken for an end-to-end id. /v1 is the fallback.
 	s.dialects = []rest.Dialect{
-		s.tokens.dialect(), medapi.Dialect(s.App), apipix.Regulator(s.App), apipix.Root(s.App), v1.Dialect(s.App, s.Events),
+		s.tokens.dialect(), medapi.Dialect(s.App), apipix.Regulator(s.App), apipix.Short(s.App), apipix.Root(s.App), v1.Dialect(s.App, s.Events),
 	}
 	return s
 }
@@ -81,6 +81,7 @@ func Routes() (routes []rest.Route) {
 func Payloads() map[webhook.Format]ports.Payload {
 	return map[webhook.Format]ports.Payload{
 		webhook.Standard: v1.Payload(medapi.View), webhook.Gateway: apipix.GatewayPayload, webhook.Regulator: apipix.CallbackPayload,
+		webhook.BareCase: medapi.Payload,
 	}
 }
 
@@ -108,6 +109,12 @@ func New(options Options) *fiber.App {
 }
 
 func (s *server) mount(app *fiber.App, dialect rest.Dialect) {
+	for path, what := range dialect.Unsupported {
+		refuse := s.handler(dialect, rest.Route{Method: "any", Path: path, Handle: func(*rest.Request) (rest.Response, error) {
+			return rest.Response{}, fault.New(fault.NotSupported, "Devolve does not support %s", what)
+		}})
+		app.All(path, refuse).All(path+"/*", refuse)
+	}
 	for _, route := range dialect.Routes {
 		app.Add(route.Method, route.Path, s.handler(dialect, route))
 	}

@@ -70,18 +70,21 @@ func refuseToken(refusal *fault.Error, _ *rest.Request) rest.Response {
 type credentials struct{ id, secret, grant, scope string }
 
 func readCredentials(r *rest.Request) (c credentials, err error) {
+	const longestField = 2000 // A library may ask for every scope that its vendor has.
 	body := r.HTTP.Request().Body()
 	// curl labels JSON as a form unless told otherwise, so the content decides.
 	if strings.Contains(r.HTTP.Get(fiber.HeaderContentType), "json") || slices.Contains(body, '{') && !slices.Contains(body, '=') {
 		fields := r.Body()
+		fields.IgnoreOthers()
 		either := func(camel, snake string) string {
-			return cmp.Or(rest.Get(fields, camel, rest.Text(200)), rest.Get(fields, snake, rest.Text(200)))
+			return cmp.Or(rest.Get(fields, camel, rest.Text(longestField)), rest.Get(fields, snake, rest.Text(longestField)))
 		}
 		c = credentials{either("clientId", "client_id"), either("clientSecret", "client_secret"), either("grantType", "grant_type"), either("scope", "scope")}
 	} else {
 		form, _ := url.ParseQuery(strings.Trim(string(body), "\uFEFF\r\n"))
 		c = credentials{form.Get("client_id"), form.Get("client_secret"), form.Get("grant_type"), form.Get("scope")}
 	}
+	c.scope = cmp.Or(c.scope, rest.Get(r.Query(), "scope", rest.Text(longestField)))
 	if encoded, isBasic := authorization(r, "Basic"); isBasic {
 		pair, _ := base64.StdEncoding.DecodeString(encoded)
 		c.id, c.secret, _ = strings.Cut(string(pair), ":")
@@ -116,13 +119,11 @@ func (t *tokens) issue(r *rest.Request) (rest.Response, error) {
 	if wrong {
 		return rest.Response{}, fault.New(fault.Unauthorized, "the client id or secret is wrong")
 	}
-	held := rest.Map(client.Scopes, func(s access.Scope) string { return string(s) })
-	for asked := range strings.FieldsSeq(given.scope) {
-		if !slices.Contains(held, asked) {
-			return rest.Response{}, fault.Invalid("may name only %s", strings.Join(held, ", ")).On("scope")
-		}
+	asked := rest.Map(strings.Fields(strings.ReplaceAll(given.scope, ",", " ")), func(name string) access.Scope { return access.Scope(name) })
+	scope := spaced(client.Grant(asked))
+	if scope == "" && len(asked) > 0 {
+		return rest.Response{}, fault.Invalid("must name one of %s", spaced(client.Grant(nil))).On("scope")
 	}
-	scope := cmp.Or(strings.Join(strings.Fields(given.scope), " "), strings.Join(held, " "))
 	token, err := jwt.NewWithClaims(jwt.SigningMethodHS256, claims{
 		jwt.RegisteredClaims{Subject: string(client.ID), ExpiresAt: jwt.NewNumericDate(now.Add(tokenLife))}, scope,
 	}).SignedString(t.secret)
@@ -132,4 +133,8 @@ func (t *tokens) issue(r *rest.Request) (rest.Response, error) {
 		ExpiresIn   int    `json:"expires_in"`
 		Scope       string `json:"scope"`
 	}{token, "Bearer", int(tokenLife.Seconds()), scope}, err)
+}
+
+func spaced(scopes []access.Scope) string {
+	return strings.Join(rest.Map(scopes, func(s access.Scope) string { return string(s) }), " ")
 }

@@ -44,7 +44,7 @@ type createClient struct {
 	Name        string         `required:"" help:"Who it is for. Operations' histories show it."`
 	Account     string         `xor:"owner" required:"" placeholder:"UUID" help:"The one Midaz account that it may use."`
 	Institution bool           `xor:"owner" required:"" help:"Let it use any account, and the institution's own routes."`
-	Scopes      []access.Scope `enum:"pix.read,pix.write,webhook.read,webhook.write" default:"pix.read,pix.write,webhook.read,webhook.write" help:"What it may do."`
+	Scopes      []access.Scope `enum:"pix.read,pix.write,webhook.read,webhook.write,cob.read,cob.write" default:"pix.read,pix.write,webhook.read,webhook.write" help:"What it may do. pix.read and pix.write cover cob.read and cob.write."`
 }
 
 func (c createClient) Run(ctx context.Context) error {

@@ -51,8 +51,13 @@ var (
 	notFound   = errorKind{"NaoEncontrado", "Não encontrado."}
 	noPix      = errorKind{"PixNaoEncontrado", "Pix não encontrado."}
 	noCallback = errorKind{"WebhookNaoEncontrado", "Webhook não encontrado."}
+	noCharge   = errorKind{"CobNaoEncontrado", "Cobrança não encontrada."}
+	badCharge  = routeErrors{errorKind{"CobOperacaoInvalida", "Cobrança inválida."}, noCharge, "cob."}
+	badSearch  = routeErrors{invalid: errorKind{"CobConsultaInvalida", "Consulta inválida."}, missing: noCharge}
 
 	byRoute = map[string]routeErrors{
+		"POST /cob": badCharge, "PUT /cob/:txid": badCharge, "PATCH /cob/:txid": badCharge, "GET /cob": badSearch, "GET /cob/:txid": badSearch,
+
 		"PUT /pix/:e2eid/devolucao/:id": {errorKind{"PixDevolucaoInvalida", "Devolução inválida."}, noPix, "devolucao."},
 		"GET /pix/:e2eid/devolucao/:id": {missing: errorKind{"PixDevolucaoNaoEncontrada", "Devolução não encontrada."}},
 		"GET /pix/:e2eid":               {missing: noPix},
@@ -67,6 +72,7 @@ var (
 		http.StatusForbidden:           {"AcessoNegado", "Acesso negado."},
 		http.StatusInternalServerError: {"ErroInternoDoServidor", "Erro interno do servidor."},
 		http.StatusServiceUnavailable:  {"ServicoIndisponivel", "Serviço indisponível."},
+		http.StatusGatewayTimeout:      {"IndisponibilidadePorTempoEsgotado", "Tempo esgotado."},
 	}
 	// blamed is the property behind refusals that name none.
 	blamed = map[fault.Code]string{
@@ -75,15 +81,22 @@ var (
 	}
 )
 
-// refuseAsProblem answers as RFC 7807 and the regulator's catalogue say. That has no 409 and no 422.
-func refuseAsProblem(refusal *fault.Error, r *rest.Request) rest.Response {
-	route := byRoute[r.HTTP.Method()+" "+strings.TrimPrefix(r.HTTP.Route().Path, "/api/v2")]
+func problemsUnder(base string) func(*fault.Error, *rest.Request) rest.Response {
+	return func(refusal *fault.Error, r *rest.Request) rest.Response {
+		return byRoute[r.HTTP.Method()+" "+strings.TrimPrefix(r.HTTP.Route().Path, base)].refuse(refusal, r)
+	}
+}
+
+// refuse answers as RFC 7807 and the regulator's catalogue say. That has no 409 and no 422.
+func (route routeErrors) refuse(refusal *fault.Error, r *rest.Request) rest.Response {
 	status, message := rest.Status(refusal.Code), rest.InPortuguese(refusal)
 	inHeader := refusal.Code == fault.MissingHeader || refusal.Code == fault.BadHeader
 	switch {
-	case status == http.StatusConflict:
+	case refusal.Code == fault.InProgress:
 		status = http.StatusServiceUnavailable
-	case status == http.StatusUnprocessableEntity, refusal.Code == fault.KeyNotFound:
+	case status == http.StatusBadGateway:
+		status = http.StatusServiceUnavailable
+	case status == http.StatusUnprocessableEntity, status == http.StatusConflict, refusal.Code == fault.KeyNotFound:
 		status = http.StatusBadRequest
 	case status == http.StatusBadRequest && route.invalid.name == "" && route.missing.name != "" && !inHeader:
 		status = http.StatusNotFound

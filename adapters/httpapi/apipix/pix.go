@@ -29,14 +29,16 @@ func (a api) getPix(r *rest.Request) (rest.Response, error) {
 
 // parameters echoes a list's filters.
 type parameters struct {
-	From       time.Time `json:"inicio,omitzero"`
-	To         time.Time `json:"fim,omitzero"`
-	TxID       pix.TxID  `json:"txid,omitzero"`
-	HasTxID    *bool     `json:"txIdPresente,omitzero"`
-	HasRefunds *bool     `json:"devolucaoPresente,omitzero"`
-	CPF        pix.TaxID `json:"cpf,omitzero"`
-	CNPJ       pix.TaxID `json:"cnpj,omitzero"`
-	Paging     paging    `json:"paginacao"`
+	From        time.Time `json:"inicio,omitzero"`
+	To          time.Time `json:"fim,omitzero"`
+	TxID        pix.TxID  `json:"txid,omitzero"`
+	HasTxID     *bool     `json:"txIdPresente,omitzero"`
+	HasRefunds  *bool     `json:"devolucaoPresente,omitzero"`
+	CPF         pix.TaxID `json:"cpf,omitzero"`
+	CNPJ        pix.TaxID `json:"cnpj,omitzero"`
+	HasLocation *bool     `json:"locationPresente,omitzero"`
+	Status      string    `json:"status,omitzero"`
+	Paging      paging    `json:"paginacao"`
 }
 
 type paging struct {
@@ -61,39 +63,57 @@ func readParameters(r *rest.Request, readTime timeReader) (p parameters) {
 	return p
 }
 
+func readTaxID(from rest.Source) (cpf, cnpj pix.TaxID) {
+	cpf, cnpj = rest.Get(from, "cpf", pix.ParseTaxID), rest.Get(from, "cnpj", pix.ParseTaxID)
+	if cpf != "" && cnpj != "" {
+		from.Refuse("cnpj", fault.Invalid("cannot be given together with %s", "cpf"))
+	}
+	return cpf, cnpj
+}
+
+// period includes both of its ends.
+func (p parameters) period() ports.Period {
+	return ports.Period{From: p.From, To: p.To.Add(time.Microsecond)}
+}
+
 func (a api) listPix(r *rest.Request) (rest.Response, error) {
 	p := readParameters(r, rest.Need[time.Time])
 	p.TxID = rest.Get(r.Query(), "txid", pix.ParseTxID)
 	p.HasTxID, p.HasRefunds = rest.Get(r.Query(), "txIdPresente", rest.Flag), rest.Get(r.Query(), "devolucaoPresente", rest.Flag)
-	p.CPF, p.CNPJ = rest.Get(r.Query(), "cpf", pix.ParseTaxID), rest.Get(r.Query(), "cnpj", pix.ParseTaxID)
-	if p.CPF != "" && p.CNPJ != "" {
-		r.Query().Refuse("cnpj", fault.Invalid("cannot be given together with %s", "cpf"))
-	}
+	p.CPF, p.CNPJ = readTaxID(r.Query())
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
 	}
 	page, err := a.app.Page(r.Ctx, r.Caller, ports.Query{
 		Kinds: []operation.Kind{operation.CashIn}, Order: ports.ByReceipt,
-		Received: ports.Period{From: p.From, To: p.To.Add(time.Microsecond)}, // Both ends are inclusive.
+		Received: p.period(),
 		TxID:     p.TxID, HasTxID: p.HasTxID, HasRefunds: p.HasRefunds, PayerDocument: cmp.Or(p.CPF, p.CNPJ),
 		Offset: p.Paging.Page * p.Paging.Size, Limit: p.Paging.Size,
 	})
+	if err != nil {
+		return rest.Response{}, err
+	}
+	views, err := a.withRefunds(r, page.Items)
+	p.Paging.count(page.Total)
+	return rest.OK(struct {
+		Parameters parameters `json:"parametros"`
+		Pix        []pixView  `json:"pix"`
+	}{p, views}, err)
+}
+
+// withRefunds shows cash-ins, and reads the refunds of them all at once.
+func (a api) withRefunds(r *rest.Request, cashIns []operation.Operation) (_ []pixView, err error) {
 	var refunds []operation.Operation
-	if err == nil && len(page.Items) > 0 {
-		ids := rest.Map(page.Items, func(op operation.Operation) operation.ID { return op.Head().ID })
-		refunds, err = a.app.List(r.Ctx, r.Caller, refundsOf(ids...))
+	if len(cashIns) > 0 {
+		refunds, err = a.app.List(r.Ctx, r.Caller, refundsOf(rest.Map(cashIns, func(op operation.Operation) operation.ID { return op.Head().ID })...))
 	}
 	byPix := map[operation.ID][]operation.Operation{}
 	for _, op := range refunds {
 		byPix[op.Summary().Parent] = append(byPix[op.Summary().Parent], op)
 	}
-	p.Paging.count(page.Total)
-	return rest.OK(struct {
-		Parameters parameters `json:"parametros"`
-		Pix        []pixView  `json:"pix"`
-	}{p, rest.Map(page.Items, func(op operation.Operation) pixView {
+	return rest.Map(cashIns, func(op operation.Operation) pixView {
 		return a.viewPix(op.(*cashin.CashIn).State(), byPix[op.Head().ID])
-	})}, err)
+	}), err
 }
 
 type pixView struct {

@@ -139,6 +139,50 @@ func List[T any](o *Object, name string, most int, read func(holder *Object, ite
 	return items
 }
 
+// ListOrNone is List for one that may be empty.
+func ListOrNone[T any](o *Object, name string, most int, read func(holder *Object, item string) T) []T {
+	if list := o.field(name, "[", errNotList); list == nil || len(list.children) == 0 {
+		return nil
+	}
+	return List(o, name, most, read)
+}
+
+// Pair is a name with its text.
+type Pair struct{ Name, Value string }
+
+// Pairs reads an object of strings, or a list of objects with a value and a name or key.
+func (o *Object) Pairs(name string, most int, parseName, parseValue func(string) (string, error)) (pairs []Pair) {
+	given := cmp.Or(o.field(name, "{[", errNotObject), &node{})
+	if given.kind == '[' {
+		return ListOrNone(o, name, most, func(list *Object, item string) Pair {
+			pair := list.Object(item)
+			if pair.Has("key") {
+				return Pair{Need(pair, "key", parseName), Need(pair, "value", parseValue)}
+			}
+			return Pair{Need(pair, "name", parseName), Need(pair, "value", parseValue)}
+		})
+	}
+	if len(given.names) > most {
+		o.Refuse(name, fault.Invalid("has more than %d keys", most))
+		return nil
+	}
+	object := o.r.object(o.path+name+".", given)
+	for _, key := range given.names {
+		if _, err := parseName(key); err != nil || key == "" {
+			object.Refuse(shorten(key), cmp.Or(fault.From(err), fault.Invalid("is not valid")))
+		}
+		pairs = append(pairs, Pair{key, Need(object, key, parseValue)})
+	}
+	return pairs
+}
+
+// IgnoreOthers lets fields that nothing reads pass.
+func (o *Object) IgnoreOthers() {
+	for i := range o.read {
+		o.read[i] = true
+	}
+}
+
 // Metadata reads a flat object of the client's own labels.
 func (o *Object) Metadata(name string) operation.Metadata {
 	const maxKeys, maxKeyLength, maxValueLength = 50, 100, 2000

@@ -14,7 +14,9 @@ type Dialect struct {
 	// Prefixes are the paths whose errors are this dialect's even when no route matches.
 	Prefixes []string
 	Routes   []Route
-	Refuse   func(refusal *fault.Error, r *Request) Response
+	// Unsupported names what is beneath each path that the dialect's own documents have, and we do not.
+	Unsupported map[string]string
+	Refuse      func(refusal *fault.Error, r *Request) Response
 }
 
 // Route is one operation of an API, with who may call it.
@@ -71,4 +73,11 @@ func Nullable[T comparable](value T) *T {
 		return nil
 	}
 	return &value
+}
+
+// SetIf changes a field only if the request has given it.
+func SetIf[T any](given bool, field *T, value T) {
+	if given {
+		*field = value
+	}
 }

@@ -24,7 +24,7 @@ func Status(code fault.Code) int {
 		return http.StatusMethodNotAllowed
 	case fault.RequestTimeout:
 		return http.StatusRequestTimeout
-	case fault.InProgress, fault.InitiationUsed, fault.ProviderMismatch, fault.KeyTaken, fault.IllegalMove, fault.CaseExists:
+	case fault.InProgress, fault.InitiationUsed, fault.ProviderMismatch, fault.KeyTaken, fault.TxIDTaken, fault.IllegalMove, fault.CaseExists:
 		return http.StatusConflict
 	case fault.BodyTooLarge:
 		return http.StatusRequestEntityTooLarge

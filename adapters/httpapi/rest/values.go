@@ -48,10 +48,18 @@ func Between(least, most int) func(string) (int, error) {
 	}
 }
 
-// Flag accepts true or false, and tells both from absence.
+// Seconds accepts a whole number of them, from 1.
+func Seconds(most time.Duration) func(string) (time.Duration, error) {
+	return func(text string) (time.Duration, error) {
+		seconds, err := Between(1, int(most.Seconds()))(text)
+		return time.Duration(seconds) * time.Second, err
+	}
+}
+
+// Flag accepts true and false, or 1 and 0, and tells both from absence.
 func Flag(text string) (*bool, error) {
-	word, err := OneOf("true", "false")(text)
-	return new(word == "true"), err
+	word, err := OneOf("true", "false", "1", "0")(text)
+	return new(word == "true" || word == "1"), err
 }
 
 // AccountID accepts an account's UUID.
