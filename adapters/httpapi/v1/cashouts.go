@@ -2,6 +2,7 @@ package v1
 
 import (
 	"cmp"
+	"strings"
 	"time"
 
 	"devolve/adapters/httpapi/rest"
@@ -35,7 +36,7 @@ func (a api) initiateCashout(r *rest.Request) (rest.Response, error) {
 		return rest.Response{}, err
 	}
 	answer, err := a.app.InitiateCashout(r.Ctx, r.Caller, order, idempotency)
-	return created(viewInitiation(answer.Value), answer.Value.ID, answer.Replayed, err)
+	return created(viewInitiation(answer.Value, viewerOf(r)), answer.Value.ID, answer.Replayed, err)
 }
 
 // readEither reads a required value that has two spellings.
@@ -73,11 +74,14 @@ func (a api) processCashout(r *rest.Request) (rest.Response, error) {
 	order.Amount = rest.Get(body.Numbers(), "amount", pix.ParsePositiveAmount)
 	order.Description = rest.Get(body, "description", rest.Text(maxDescription))
 	order.Metadata = body.Metadata("metadata")
+	if purpose := rest.Get(r.Header(), "X-Purpose", rest.Text(100)); purpose != "" && !strings.EqualFold(purpose, "TRANSFER") && !strings.EqualFold(purpose, "IPAY") {
+		r.Header().Refuse("X-Purpose", fault.Invalid("is not supported: a cashout is an ordinary transfer, and a MED request is paid by closing it as accepted"))
+	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
 	}
 	answer, err := a.app.ProcessCashout(r.Ctx, r.Caller, order, idempotency)
-	return created(viewCashout(answer.Value), answer.Value.ID, answer.Replayed, err)
+	return created(viewerOf(r).cashout(answer.Value), answer.Value.ID, answer.Replayed, err)
 }
 
 type initiationView struct {
@@ -89,11 +93,25 @@ type initiationView struct {
 	Amount       *pix.Amount      `json:"amount"`
 	IsIntraPSP   bool             `json:"isIntraPSP"`
 	ExpiresAt    time.Time        `json:"expiresAt"`
+
+	TxID            *pix.TxID   `json:"txid"`
+	Note            *string     `json:"note"`
+	Items           []pix.Item  `json:"additionalInfo"`
+	Debtor          *pix.Debtor `json:"debtor"`
+	SuggestedAmount *pix.Amount `json:"suggestedAmount"`
+	SingleUse       bool        `json:"singleUse"`
+	ChargeExpiresAt *time.Time  `json:"chargeExpiresAt"`
 }
 
-func viewInitiation(s cashout.InitiationState) initiationView {
+func viewInitiation(s cashout.InitiationState, v viewer) initiationView {
+	asked := s.Asked()
+	if v == customer {
+		asked.Debtor.Document = asked.Debtor.Document.Masked()
+	}
 	return initiationView{
-		ID: s.ID, InitiationID: s.ID, Status: operation.Pending, EndToEndID: s.Payment.ID, Destination: viewParty(s.Payment.Payee),
+		ID: s.ID, InitiationID: s.ID, Status: operation.Pending, EndToEndID: s.Payment.ID, Destination: v.payee(s.Payment),
 		Amount: rest.Nullable(s.Payment.Amount), IsIntraPSP: s.Internal(), ExpiresAt: s.ExpiresAt(),
+		TxID: rest.Nullable(s.Payment.TxID), Note: rest.Nullable(asked.Note), Items: append([]pix.Item{}, asked.Items...), Debtor: rest.Nullable(asked.Debtor),
+		SuggestedAmount: rest.Nullable(asked.Suggested), SingleUse: asked.SingleUse, ChargeExpiresAt: rest.Nullable(asked.ExpiresAt),
 	}
 }

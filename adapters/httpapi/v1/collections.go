@@ -13,12 +13,11 @@ import (
 )
 
 func (a api) openCollection(r *rest.Request) (rest.Response, error) {
-	const day = 24 * 60 * 60
 	idempotency, body := readIdempotency(r), r.Body()
 	order := application.CollectionOrder{
 		Key:    rest.Need(body, "key", pix.ParseKey),
 		Amount: rest.Need(body.Numbers(), "amount", pix.ParsePositiveAmount),
-		Life:   time.Duration(cmp.Or(rest.Get(body.Numbers(), "expiresIn", rest.Between(1, 365*day)), day)) * time.Second,
+		Life:   cmp.Or(rest.Get(body.Numbers(), "expiresIn", rest.Seconds(365*24*time.Hour)), collection.UsualLife),
 	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
@@ -38,8 +37,9 @@ func (a api) getCollection(r *rest.Request) (rest.Response, error) {
 }
 
 func (a api) cancelCollection(r *rest.Request) (rest.Response, error) {
+	reason := rest.Get(r.Header(), "X-Reason", rest.Text(maxDescription))
 	return byID(r, func(id operation.ID) (rest.Response, error) {
-		return rest.NoContent(a.app.CancelCollection(r.Ctx, r.Caller, id))
+		return rest.NoContent(a.app.WithdrawCollection(r.Ctx, r.Caller, id, reason))
 	})
 }
 

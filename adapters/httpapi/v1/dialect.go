@@ -33,7 +33,7 @@ func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 	)
 	a := api{app, events}
 	noTransfer, noRefund := application.ErrNoTransfer, application.ErrNoRefund
-	return rest.Dialect{Refuse: refuse, Routes: []rest.Route{
+	return rest.Dialect{Refuse: refuse, Unsupported: unsupported, Routes: []rest.Route{
 		{Method: post, Path: "/v1/payment/webhooks/btg/events", Handle: a.hearProvider},
 
 		{Method: post, Path: "/v1/transfers/cashout/initiate", Scope: write, Rules: one, Handle: a.initiateCashout},
@@ -44,6 +44,7 @@ func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 
 		{Method: post, Path: "/v1/transfers/:transfer_id/refunds", Scope: write, Rules: one, Missing: noTransfer, Handle: a.requestRefund},
 		{Method: get, Path: "/v1/transfers/:transfer_id/refunds", Scope: read, Missing: noTransfer, Handle: a.listRefundsOfTransfer},
+		{Method: get, Path: "/v1/transfers/:transfer_id/refunds/:refund_id", Scope: read, Missing: noTransfer, Handle: a.getRefundOfTransfer},
 		{Method: get, Path: "/v1/refunds", Scope: read, Handle: a.listRefunds},
 		{Method: get, Path: "/v1/refunds/:id", Scope: read, Missing: noRefund, Handle: a.getRefund},
 		{Method: post, Path: "/v1/refunds/:id/unblock", Scope: write, Rules: institution | one, Handle: a.unblockRefund},
@@ -82,6 +83,12 @@ func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 		{Method: get, Path: "/v1/dict/fraud-markers/:id", Scope: read, Rules: institution, Handle: a.getMarker},
 		{Method: post, Path: "/v1/dict/fraud-markers/:id/cancel", Scope: write, Rules: institution, Handle: a.cancelMarker},
 
+		{Method: post, Path: "/v1/collections/immediate", Scope: write, Handle: a.openImmediate},
+		{Method: get, Path: "/v1/collections/immediate", Scope: read, Handle: a.listImmediate},
+		{Method: get, Path: "/v1/collections/immediate/txid/:txid", Scope: read, Rules: one, Handle: a.getImmediateByTxID},
+		{Method: get, Path: "/v1/collections/immediate/:id", Scope: read, Handle: a.getImmediate},
+		{Method: put, Path: "/v1/collections/immediate/:id", Scope: write, Handle: a.reviseImmediate},
+		{Method: del, Path: "/v1/collections/immediate/:id", Scope: write, Handle: a.cancelCollection},
 		{Method: post, Path: "/v1/collections", Scope: write, Handle: a.openCollection},
 		{Method: get, Path: "/v1/collections/:id", Scope: read, Handle: a.getCollection},
 		{Method: del, Path: "/v1/collections/:id", Scope: write, Handle: a.cancelCollection},
@@ -93,6 +100,12 @@ func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 		{Method: get, Path: "/v1/webhook-deliveries", Scope: access.WebhookRead, Handle: a.listDeliveries},
 		{Method: post, Path: "/v1/webhook-deliveries/:id/resend", Scope: access.WebhookWrite, Handle: a.resendDelivery},
 	}}
+}
+
+// unsupported has the routes of Lerian's that we lack.
+var unsupported = map[string]string{
+	"/v1/collections/duedate": "collections with a due date", "/v1/brcode": "making static QR codes", "/v1/qrcodes": "decoding a QR code without initiating a cashout",
+	"/v1/dict/claims": "key portability and ownership claims", "/v1/dict/keys": "looking a key up without initiating a cashout", "/v1/dict/statistics": "the DICT's statistics",
 }
 
 func refuse(refusal *fault.Error, _ *rest.Request) rest.Response {

@@ -38,7 +38,7 @@ func (a api) listMarkers(r *rest.Request) (rest.Response, error) {
 	query := readCaseList(r, operation.FraudMarker, med.Registered, med.Cancelled)
 	query.Order, query.Reference = ports.ByUpdate, string(rest.Get(r.Query(), "tax_id", pix.ParseTaxID))
 	limit := query.Limit
-	if query.Offset = (readPageNumber(r, limit) - 1) * limit; !query.Updated.From.IsZero() {
+	if query.Offset = readOffset(r, limit); !query.Updated.From.IsZero() {
 		query.Updated.From = query.Updated.From.Add(time.Microsecond)
 	}
 	if err := r.Err(); err != nil {

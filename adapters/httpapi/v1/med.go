@@ -3,6 +3,7 @@ package v1
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,7 +37,7 @@ func oneOfCapitals[T ~string](values ...T) func(string) (T, error) {
 func readCaseList(r *rest.Request, kind operation.Kind, statuses ...operation.Status) ports.Query {
 	query := readPeriod(r, kind)
 	query.Descending = rest.Get(r.Query(), "sort_order", rest.OneOf("asc", "desc")) == "desc"
-	if status := rest.Get(r.Query(), "status", oneOfCapitals(statuses...)); status != "" {
+	if status := rest.Get(r.Query(), "status", oneOfCapitals(slices.Concat(statuses, lerianStatuses)...)); status != "" {
 		query.Statuses = []operation.Status{status}
 	}
 	return query

@@ -6,22 +6,23 @@ import (
 	"time"
 
 	"devolve/domain/cashin"
+	"devolve/domain/cashout"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
+	"devolve/domain/refund"
 	"devolve/domain/webhook"
 	"devolve/ports"
 )
 
 type payload struct {
-	ID         operation.ID      `json:"id"`
-	Type       webhook.EventType `json:"type"`
-	FlowType   string            `json:"flowType"`
-	EntityType string            `json:"entityType"`
-	AccountID  ledger.AccountID  `json:"accountId"`
-	OccurredAt time.Time         `json:"occurredAt"`
-	Data       any               `json:"data"`
+	ID   operation.ID      `json:"id"`
+	Type webhook.EventType `json:"type"`
+	webhook.Flow
+	AccountID  ledger.AccountID `json:"accountId"`
+	OccurredAt time.Time        `json:"occurredAt"`
+	Data       any              `json:"data"`
 }
 
 // blockView is for the customer, and so says nothing of the case or the victim.
@@ -34,29 +35,21 @@ type blockView struct {
 
 // Payload writes the standard webhook, whose data is the resource as GET shows it. viewCase shows a MED case.
 func Payload(viewCase func(operation.Operation) any) ports.Payload {
-	return func(news ports.News, _ webhook.Endpoint) (json.RawMessage, error) {
-		p, op := payload{ID: news.ID, Type: news.Type, AccountID: news.Account, OccurredAt: news.At}, news.Subject
-		switch op.Head().Kind {
-		case operation.CashIn:
-			p.FlowType, p.EntityType, p.Data = "TRANSFER", "CASHIN", viewTransfer(op)
-			if op.(*cashin.CashIn).State().Payment.IsReturn() {
-				p.FlowType = "REFUND"
-			}
-		case operation.Cashout:
-			p.FlowType, p.EntityType, p.Data = "TRANSFER", "CASHOUT", viewTransfer(op)
-		case operation.Refund:
-			p.FlowType, p.EntityType, p.Data = "REFUND", "CASHOUT", viewRefundOperation(op)
-		case operation.Infraction:
-			p.FlowType, p.EntityType, p.Data = "DICT", "INFRACTION_REPORT", viewCase(op)
-		case operation.RefundRequest:
-			p.FlowType, p.EntityType, p.Data = "DICT", "REFUND", viewCase(op)
-		case operation.Recovery:
-			p.FlowType, p.EntityType, p.Data = "DICT", "FUNDS_RECOVERY", viewRecoveryOperation(op)
-		case operation.Block:
-			s := op.(*med.Block).State()
-			p.FlowType, p.EntityType, p.Data = "DICT", "BLOCK", blockView{s.ID, s.CashIn, s.EndToEnd, s.Held()}
-		case operation.FraudMarker, operation.Initiation, operation.Collection, operation.Report, operation.Delivery, operation.StrayEvent, operation.Reconciliation,
-			operation.ClearingBatch, operation.LedgerCheck, operation.Discrepancy:
+	return func(news ports.News, endpoint webhook.Endpoint) (json.RawMessage, error) {
+		p := payload{ID: news.ID, Type: news.Type, Flow: news.Flow(), AccountID: news.Account, OccurredAt: news.At}
+		switch op := news.Subject.(type) {
+		case *cashin.CashIn, *cashout.Cashout:
+			p.Data = viewer(endpoint.Owner == "").transfer(op)
+		case *refund.Refund:
+			p.Data = viewRefund(op.State())
+		case *med.Infraction, *med.Request:
+			p.Data = viewCase(op)
+		case *med.Recovery:
+			p.Data = viewRecoveryOperation(op)
+		case *med.Block:
+			s := op.State()
+			p.Data = blockView{s.ID, s.CashIn, s.EndToEnd, s.Held()}
+		default:
 			return nil, fmt.Errorf("a %s has no webhook", op.Head().Kind)
 		}
 		return json.Marshal(p)

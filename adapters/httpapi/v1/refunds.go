@@ -43,6 +43,21 @@ func (a api) getRefund(r *rest.Request) (rest.Response, error) {
 	return rest.Show(r, "id", func(id operation.ID) (*refund.Refund, error) { return a.app.Refund(r.Ctx, r.Caller, id) }, viewRefundOperation)
 }
 
+func (a api) getRefundOfTransfer(r *rest.Request) (rest.Response, error) {
+	ref := readTransferRef(r)
+	return rest.Show(r, "refund_id", func(id operation.ID) (*refund.Refund, error) {
+		transfer, err := a.app.Transfer(r.Ctx, r.Caller, ref)
+		if err != nil {
+			return nil, err
+		}
+		found, err := a.app.Refund(r.Ctx, r.Caller, id)
+		if err == nil && found.State().CashIn != transfer.Head().ID {
+			err = application.ErrNoRefund
+		}
+		return found, err
+	}, viewRefundOperation)
+}
+
 func (a api) listRefunds(r *rest.Request) (rest.Response, error) {
 	return servePage(a, r, readRefundList(r), viewRefundOperation)
 }

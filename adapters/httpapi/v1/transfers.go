@@ -40,20 +40,21 @@ func (a api) getTransfer(r *rest.Request) (rest.Response, error) {
 	if err != nil {
 		return rest.Response{}, err
 	}
-	return rest.OK(viewTransfer(transfer), nil)
+	return rest.OK(viewerOf(r).transfer(transfer), nil)
 }
 
 func (a api) listTransfers(r *rest.Request) (rest.Response, error) {
 	query := readList(r, moneyStatuses, operation.CashIn, operation.Cashout)
-	query.Offset, query.ExternalID = readOffset(r), string(rest.Get(r.Query(), "end_to_end", pix.ParseEndToEndID))
+	readPlace(r, &query)
+	query.ExternalID = string(rest.Get(r.Query(), "end_to_end", pix.ParseEndToEndID))
 	if kind := readTransferType(r); kind != "" {
 		query.Kinds = []operation.Kind{kind}
 	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
 	}
-	transfers, err := a.app.List(r.Ctx, r.Caller, query)
-	return rest.OK(offsetList[transferView]{rest.Map(transfers, viewTransfer), query.Limit, query.Offset}, err)
+	page, err := a.app.Window(r.Ctx, r.Caller, query)
+	return rest.OK(offsetList[transferView]{rest.Map(page.Items, viewerOf(r).transfer), query.Limit, query.Offset, query.Offset/query.Limit + 1, viewCursor(page.Next)}, err)
 }
 
 type transferView struct {
@@ -101,11 +102,25 @@ func viewParty(p pix.Party) (view partyView) {
 	return view
 }
 
-func viewTransfer(op operation.Operation) transferView {
-	if received, ok := op.(*cashin.CashIn); ok {
-		return viewCashIn(received.State())
+// viewer is true for the institution. A customer is not told the whole CPF and the account behind a key.
+type viewer bool
+
+const customer viewer = false
+
+func viewerOf(r *rest.Request) viewer { return viewer(r.Caller.Institution) }
+
+func (v viewer) payee(p pix.Payment) partyView {
+	if v == customer && p.Key != "" {
+		return viewParty(p.Payee.Masked())
 	}
-	return viewCashout(op.(*cashout.Cashout).State())
+	return viewParty(p.Payee)
+}
+
+func (v viewer) transfer(op operation.Operation) transferView {
+	if received, ok := op.(*cashin.CashIn); ok {
+		return v.cashIn(received.State())
+	}
+	return v.cashout(op.(*cashout.Cashout).State())
 }
 
 func viewPayment(head operation.Head, account ledger.AccountID, status operation.Status, p pix.Payment) transferView {
@@ -118,20 +133,23 @@ func viewPayment(head operation.Head, account ledger.AccountID, status operation
 	}
 }
 
-func viewCashIn(s cashin.State) transferView {
+func (v viewer) cashIn(s cashin.State) transferView {
 	view := viewPayment(s.Head, s.Recipient.Account, s.Status, s.Payment)
 	view.IsIntraPSP, view.SettledAt = s.Internal(), rest.Nullable(s.SettledAt)
 	view.Fee, view.Refundable = s.Legs.Of(s.FeeLeft().Alias), s.Refundable()
+	if v == customer && s.Payment.IsReturn() { // It comes from the payee of a cashout.
+		view.Source = viewParty(s.Payment.Payer.Masked())
+	}
 	if s.Status == operation.Failed {
 		view.FailedReason = rest.Nullable(payout.Cause(s.Refusal))
 	}
 	return view
 }
 
-func viewCashout(s cashout.State) transferView {
+func (v viewer) cashout(s cashout.State) transferView {
 	view := viewPayment(s.Head, s.Account, s.Status, s.Payment)
 	view.IsIntraPSP, view.Metadata, view.FailedReason = s.Internal, viewMetadata(s.Metadata), failedReason(s.State)
-	if s.Payment.Purpose == pix.LaterHopPayment { // The customer sees this too, and must not learn who the victim is.
+	if view.Destination = v.payee(s.Payment); s.Payment.Purpose == pix.LaterHopPayment { // The customer sees this too, and must not learn who the victim is.
 		view.Destination = partyView{}
 	}
 	if s.Status == operation.Completed {

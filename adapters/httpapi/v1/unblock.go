@@ -41,7 +41,7 @@ func (a api) unblock(r *rest.Request, find func() (operation.Operation, error)) 
 	if unblocked, ok := result.Operation.(*refund.Refund); ok {
 		view.Refund = new(viewRefund(unblocked.State()))
 	} else {
-		view.Transfer = new(viewTransfer(result.Operation))
+		view.Transfer = new(viewerOf(r).transfer(result.Operation))
 	}
 	response, err := rest.OK(view, nil)
 	response.About = stuck.Head().ID

@@ -2,11 +2,15 @@ package v1
 
 import (
 	"cmp"
+	"encoding/json"
+	"maps"
 	"net/http"
+	"slices"
 	"time"
 
 	"devolve/adapters/httpapi/rest"
 	"devolve/application"
+	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/webhook"
@@ -21,9 +25,10 @@ func (a api) addEndpoint(r *rest.Request) (rest.Response, error) {
 	}
 	endpoint := webhook.Endpoint{
 		URL:     rest.Need(body, "url", webhook.ParseURL),
-		Format:  cmp.Or(rest.Get(body, "format", rest.OneOf(webhook.Standard, webhook.Gateway)), webhook.Standard),
+		Format:  cmp.Or(rest.Get(body, "format", rest.OneOf(webhook.Standard, webhook.Gateway, webhook.BareCase)), webhook.Standard),
 		Account: rest.Get(body, "accountId", rest.AccountID),
 		Events:  append(readEvents("eventTypes"), readEvents("events")...),
+		Headers: readHeaders(body),
 	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
@@ -32,6 +37,18 @@ func (a api) addEndpoint(r *rest.Request) (rest.Response, error) {
 	view := viewEndpoint(answer.Value)
 	view.Secret = answer.Value.Secret
 	return created(view, view.ID, answer.Replayed, err)
+}
+
+func readHeaders(body *rest.Object) map[string]string {
+	headers := map[string]string{}
+	for _, header := range body.Pairs("headers", webhook.MostHeaders, webhook.ParseHeaderName, webhook.ParseHeaderValue) {
+		name := http.CanonicalHeaderKey(header.Name)
+		if _, repeated := headers[name]; repeated {
+			body.Refuse("headers."+name, fault.Invalid("is given twice"))
+		}
+		headers[name] = header.Value
+	}
+	return headers
 }
 
 type plainList[View any] struct {
@@ -57,12 +74,25 @@ func (a api) removeEndpoint(r *rest.Request) (rest.Response, error) {
 }
 
 func (a api) listDeliveries(r *rest.Request) (rest.Response, error) {
-	subject := rest.Need(r.Query(), "resource_id", operation.ParseID)
+	query := readPeriod(r)
+	query.Descending = rest.Get(r.Query(), "sort_order", rest.OneOf("asc", "desc")) == "desc"
+	if status := rest.Get(r.Query(), "status", rest.OneOf(operation.Pending, webhook.Delivered, operation.Failed, webhook.Orphaned)); status != "" {
+		query.Statuses = []operation.Status{status}
+	}
+	query.Created.From = rest.Get(r.Query(), "created_after", rest.DayOrInstant)
+	readPlace(r, &query)
+	if subject := rest.Get(r.Query(), "resource_id", operation.ParseID); subject != "" {
+		query.Parents = []operation.ID{subject}
+		rest.SetIf(r.HTTP.Query("limit") == "" && query.Offset == 0, &query.Limit, 0) // One resource's come all at once.
+	}
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
 	}
-	deliveries, err := a.app.Deliveries(r.Ctx, r.Caller, subject)
-	return rest.OK(plainList[deliveryView]{rest.Map(deliveries, viewDelivery)}, err)
+	deliveries, next, err := a.app.FindDeliveries(r.Ctx, r.Caller, query)
+	return rest.OK(struct {
+		Items []deliveryView `json:"items"`
+		Next  *string        `json:"nextCursor"`
+	}{rest.Map(deliveries, viewDelivery), viewCursor(next)}, err)
 }
 
 func (a api) resendDelivery(r *rest.Request) (rest.Response, error) {
@@ -73,12 +103,13 @@ func (a api) resendDelivery(r *rest.Request) (rest.Response, error) {
 }
 
 type endpointView struct {
-	ID         operation.ID        `json:"id"`
-	URL        string              `json:"url"`
-	Format     webhook.Format      `json:"format"`
-	AccountID  *ledger.AccountID   `json:"accountId"`
-	EventTypes []webhook.EventType `json:"eventTypes"`
-	CreatedAt  time.Time           `json:"createdAt"`
+	ID          operation.ID        `json:"id"`
+	URL         string              `json:"url"`
+	Format      webhook.Format      `json:"format"`
+	AccountID   *ledger.AccountID   `json:"accountId"`
+	EventTypes  []webhook.EventType `json:"eventTypes"`
+	HeaderNames []string            `json:"headerNames"`
+	CreatedAt   time.Time           `json:"createdAt"`
 	// Secret is shown only in the answer that creates the endpoint.
 	Secret string `json:"secret,omitempty"`
 }
@@ -86,7 +117,7 @@ type endpointView struct {
 func viewEndpoint(e webhook.Endpoint) endpointView {
 	return endpointView{
 		ID: e.ID, URL: e.URL, Format: e.Format, AccountID: rest.Nullable(e.Account),
-		EventTypes: append([]webhook.EventType{}, e.Events...), CreatedAt: e.CreatedAt,
+		EventTypes: append([]webhook.EventType{}, e.Events...), HeaderNames: append([]string{}, slices.Sorted(maps.Keys(e.Headers))...), CreatedAt: e.CreatedAt,
 	}
 }
 
@@ -98,6 +129,9 @@ type deliveryView struct {
 	Status     operation.Status  `json:"status"`
 	Attempts   int               `json:"attempts"`
 	Log        []logView         `json:"log"`
+	Resource   operation.ID      `json:"resourceId"`
+	Payload    json.RawMessage   `json:"payload"`
+	CreatedAt  time.Time         `json:"createdAt"`
 }
 
 type logView struct {
@@ -109,6 +143,7 @@ type logView struct {
 func viewDelivery(d application.DeliveryLog) deliveryView {
 	return deliveryView{
 		ID: d.ID, EventID: d.Event, Type: d.Type, EndpointID: rest.Nullable(d.Endpoint), Status: d.Status, Attempts: d.Attempts,
+		Resource: d.Subject, Payload: d.Body, CreatedAt: d.CreatedAt,
 		Log: rest.Map(d.History, func(e operation.Entry) logView { return logView{e.At, e.Event, e.Detail} }),
 	}
 }
