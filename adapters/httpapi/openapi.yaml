@@ -16,9 +16,9 @@ tags:
   - name: Accounts
   - name: Webhooks
   - name: API Pix
-    description: The central bank's API, under /api/v2.
+    description: The central bank's API, under /api/v2. Each route is also served under /v2.
   - name: API Pix at the root
-    description: The same refunds, as gateways serve them.
+    description: The same charges and refunds, as gateways serve them.
   - name: MED
 
 paths:
@@ -26,6 +26,7 @@ paths:
     get:
       tags: [Service]
       operationId: health
+      security: []
       summary: The process is alive
       responses:
         "200": { description: Alive, content: { application/json: { schema: { type: object, properties: { status: { type: string } } } } } }
@@ -33,6 +34,7 @@ paths:
     get:
       tags: [Service]
       operationId: ready
+      security: []
       summary: The process can commit to PostgreSQL
       responses:
         "200": { $ref: "#/components/responses/Readiness" }
@@ -41,15 +43,26 @@ paths:
     get:
       tags: [Service]
       operationId: describe
+      security: []
       summary: This document
       responses:
         "200": { description: OpenAPI 3, content: { application/yaml: {} } }
+  /docs:
+    get:
+      tags: [Service]
+      operationId: readReference
+      security: []
+      summary: This document, as a page to read
+      responses:
+        "200": { description: The reference, content: { text/html: {} } }
   /oauth/token:
     post:
       tags: [Service]
       operationId: issueToken
+      security: []
       summary: Trade client credentials for a token
-      description: The credentials go in the form, in HTTP Basic, or in JSON.
+      description: The credentials go in the form, in HTTP Basic, or in JSON. The token gets those of the asked scopes that the client holds. Unknown fields are ignored.
+      parameters: [{ name: scope, in: query, schema: { type: string } }]
       requestBody:
         content:
           application/x-www-form-urlencoded:
@@ -86,6 +99,7 @@ paths:
     post:
       tags: [Service]
       operationId: hearBTG
+      security: []
       summary: BTG's events
       description: Authenticated by a signature over the raw body, a client certificate, or both.
       parameters:
@@ -118,9 +132,11 @@ paths:
         - $ref: "#/components/parameters/Account"
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/Cursor"
         - $ref: "#/components/parameters/SortOrder"
         - $ref: "#/components/parameters/EndToEnd"
-        - $ref: "#/components/parameters/Status"
+        - $ref: "#/components/parameters/StatusFilter"
         - $ref: "#/components/parameters/Type"
         - $ref: "#/components/parameters/ModifiedAfter"
         - $ref: "#/components/parameters/ModifiedBefore"
@@ -132,17 +148,17 @@ paths:
               schema:
                 type: object
                 required: [items, limit, offset]
-                properties: { items: { type: array, items: { $ref: "#/components/schemas/Transfer" } }, limit: { type: integer }, offset: { type: integer } }
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Transfer" } }, limit: { type: integer }, offset: { type: integer }, page: { type: integer }, nextCursor: { $ref: "#/components/schemas/NextCursor" } }
         default: { $ref: "#/components/responses/Error" }
   /v1/transfers/{transfer_id}:
-    parameters: [{ $ref: "#/components/parameters/Transfer" }, { $ref: "#/components/parameters/Account" }]
+    parameters: [{ $ref: "#/components/parameters/TransferId" }, { $ref: "#/components/parameters/Account" }]
     get:
       tags: [Transfers]
       operationId: getTransfer
       summary: Read a transfer
       security: [{ oauth: [pix.read] }]
       responses:
-        "200": { $ref: "#/components/responses/Transfer" }
+        "200": { $ref: "#/components/responses/OneTransfer" }
         default: { $ref: "#/components/responses/Error" }
   /v1/transfers/cashout/initiate:
     post:
@@ -190,6 +206,13 @@ paths:
                   amount: { $ref: "#/components/schemas/AmountOrNull" }
                   isIntraPSP: { type: boolean }
                   expiresAt: { $ref: "#/components/schemas/Time" }
+                  txid: { $ref: "#/components/schemas/TextOrNull" }
+                  note: { type: string, nullable: true, description: "What the QR code tells the payer. Show it, as text." }
+                  additionalInfo: { type: array, items: { $ref: "#/components/schemas/NamedText" } }
+                  debtor: { type: object, nullable: true, properties: { document: { type: string }, name: { type: string } } }
+                  suggestedAmount: { type: string, nullable: true, description: The amount of a charge that lets the payer change it. }
+                  singleUse: { type: boolean }
+                  chargeExpiresAt: { $ref: "#/components/schemas/TimeOrNull" }
         default: { $ref: "#/components/responses/Error" }
   /v1/transfers/cashout/process:
     post:
@@ -215,7 +238,7 @@ paths:
         "201": { description: Accepted, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Transfer" } } } }
         default: { $ref: "#/components/responses/Error" }
   /v1/transfers/{transfer_id}/unblock:
-    parameters: [{ $ref: "#/components/parameters/Transfer" }, { $ref: "#/components/parameters/Account" }]
+    parameters: [{ $ref: "#/components/parameters/TransferId" }, { $ref: "#/components/parameters/Account" }]
     post:
       tags: [Transfers]
       operationId: unblockTransfer
@@ -228,7 +251,7 @@ paths:
         default: { $ref: "#/components/responses/Error" }
 
   /v1/transfers/{transfer_id}/refunds:
-    parameters: [{ $ref: "#/components/parameters/Transfer" }]
+    parameters: [{ $ref: "#/components/parameters/TransferId" }]
     post:
       tags: [Refunds]
       operationId: requestRefund
@@ -273,14 +296,28 @@ paths:
         - $ref: "#/components/parameters/Account"
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/Cursor"
         - $ref: "#/components/parameters/SortOrder"
         - $ref: "#/components/parameters/EndToEnd"
-        - $ref: "#/components/parameters/Status"
+        - $ref: "#/components/parameters/StatusFilter"
         - $ref: "#/components/parameters/Type"
         - $ref: "#/components/parameters/ModifiedAfter"
         - $ref: "#/components/parameters/ModifiedBefore"
       responses:
         "200": { $ref: "#/components/responses/Refunds" }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/transfers/{transfer_id}/refunds/{refund_id}:
+    get:
+      tags: [Refunds]
+      operationId: getRefundOfTransfer
+      summary: Read one of a transfer's refunds
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/TransferId"
+        - { name: refund_id, in: path, required: true, schema: { $ref: "#/components/schemas/UUID" } }
+        - $ref: "#/components/parameters/Account"
+      responses:
+        "200": { description: The refund, content: { application/json: { schema: { $ref: "#/components/schemas/Refund" } } } }
         default: { $ref: "#/components/responses/Error" }
   /v1/refunds:
     get:
@@ -325,6 +362,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/Cursor"
         - $ref: "#/components/parameters/SortOrder"
         - $ref: "#/components/parameters/EndToEnd"
         - $ref: "#/components/parameters/ModifiedAfter"
@@ -339,7 +377,7 @@ paths:
               schema:
                 type: object
                 required: [items, limit, page, total]
-                properties: { items: { type: array, items: { $ref: "#/components/schemas/Report" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer } }
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Report" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer }, nextCursor: { $ref: "#/components/schemas/NextCursor" } }
         default: { $ref: "#/components/responses/Error" }
   /v1/reports/{id}:
     parameters: [{ $ref: "#/components/parameters/Id" }]
@@ -369,7 +407,7 @@ paths:
               additionalProperties: false
               properties:
                 flat: { $ref: "#/components/schemas/GivenAmount" }
-                percent: { description: "1.5 is one and a half per cent.", oneOf: [{ type: string }, { type: number }] }
+                percent: { description: "1.5 is one and a half per cent.", oneOf: [{ type: string }, { type: number, format: double }] }
                 min: { $ref: "#/components/schemas/GivenAmount" }
                 max: { $ref: "#/components/schemas/GivenAmount" }
                 accountAlias: { type: string }
@@ -419,7 +457,13 @@ paths:
       operationId: listKeys
       summary: List Pix keys
       security: [{ oauth: [pix.read] }]
-      parameters: [{ $ref: "#/components/parameters/Account" }, { $ref: "#/components/parameters/Limit" }, { $ref: "#/components/parameters/Offset" }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Page"
+        - { name: key_value, in: query, schema: { type: string } }
+        - { name: key_type, in: query, schema: { $ref: "#/components/schemas/KeyType" } }
       responses:
         "200":
           description: A page
@@ -428,7 +472,7 @@ paths:
               schema:
                 type: object
                 required: [items, limit, offset]
-                properties: { items: { type: array, items: { $ref: "#/components/schemas/Key" } }, limit: { type: integer }, offset: { type: integer } }
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Key" } }, limit: { type: integer }, offset: { type: integer }, page: { type: integer }, nextCursor: { $ref: "#/components/schemas/NextCursor" } }
         default: { $ref: "#/components/responses/Error" }
   /v1/dict/entries/{key}:
     delete:
@@ -460,6 +504,74 @@ paths:
       responses:
         "201": { description: Opened, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Collection" } } } }
         default: { $ref: "#/components/responses/Error" }
+  /v1/collections/immediate:
+    post:
+      tags: [Accounts]
+      operationId: openImmediate
+      summary: Make a collection, with Lerian's fields
+      description: It needs receiverKey and amount.
+      security: [{ oauth: [pix.write] }]
+      parameters: *creating
+      requestBody: { $ref: "#/components/requestBodies/ImmediateTerms" }
+      responses:
+        "201": { description: Opened, headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Immediate" } } } }
+        default: { $ref: "#/components/responses/Error" }
+    get:
+      tags: [Accounts]
+      operationId: listImmediate
+      summary: List collections
+      security: [{ oauth: [pix.read] }]
+      parameters:
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Page"
+        - $ref: "#/components/parameters/Cursor"
+        - $ref: "#/components/parameters/SortOrder"
+        - $ref: "#/components/parameters/ModifiedAfter"
+        - $ref: "#/components/parameters/ModifiedBefore"
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/CollectionStatus" } }
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items, limit, page, total]
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Immediate" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer }, nextCursor: { $ref: "#/components/schemas/NextCursor" } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/collections/immediate/txid/{txid}:
+    get:
+      tags: [Accounts]
+      operationId: getImmediateByTxId
+      summary: Read an account's collection by its txId
+      security: [{ oauth: [pix.read] }]
+      parameters: &byTxId [{ name: txid, in: path, required: true, schema: { $ref: "#/components/schemas/ChargeTxId" } }, { $ref: "#/components/parameters/Account" }]
+      responses: &immediate
+        "200": { description: The collection, content: { application/json: { schema: { $ref: "#/components/schemas/Immediate" } } } }
+        default: { $ref: "#/components/responses/Error" }
+  /v1/collections/immediate/{id}:
+    parameters: *byId
+    get:
+      tags: [Accounts]
+      operationId: getImmediate
+      summary: Read a collection
+      security: [{ oauth: [pix.read] }]
+      responses: *immediate
+    put:
+      tags: [Accounts]
+      operationId: reviseImmediate
+      summary: Change the given fields of an active collection, but for its txId
+      security: [{ oauth: [pix.write] }]
+      requestBody: { $ref: "#/components/requestBodies/ImmediateTerms" }
+      responses: *immediate
+    delete:
+      tags: [Accounts]
+      operationId: cancelImmediate
+      summary: Cancel a collection that nobody is paying
+      security: [{ oauth: [pix.write] }]
+      parameters: [{ name: X-Reason, in: header, description: Goes into its history., schema: { $ref: "#/components/schemas/Description" } }]
+      responses: *deleted
   /v1/collections/{id}:
     parameters: *byId
     get:
@@ -494,7 +606,8 @@ paths:
               required: [url]
               properties:
                 url: { type: string, maxLength: 2048 }
-                format: { type: string, enum: [v1, v2], default: v1 }
+                format: { type: string, enum: [v1, v2, qitech], default: v1 }
+                headers: { type: object, maxProperties: 5, additionalProperties: { type: string }, description: "Sent with each call, and never shown again. A list of {key, value} is read too." }
                 accountId: { $ref: "#/components/schemas/UUID" }
                 eventTypes: { $ref: "#/components/schemas/EventTypes" }
                 events: { $ref: "#/components/schemas/EventTypes" }
@@ -505,14 +618,18 @@ paths:
         event:
           "{$request.body#/url}":
             post:
+              security: []
               summary: An event, signed as Standard Webhooks describes
               parameters: &signature
                 - { name: webhook-id, in: header, required: true, schema: { type: string }, description: The same in every attempt. }
+                - { name: Idempotency-Key, in: header, required: true, schema: { type: string }, description: The same as webhook-id. }
+                - { name: X-Flow-Type, in: header, schema: { type: string }, description: "The body's flowType, in the format v1." }
+                - { name: X-Entity-Type, in: header, schema: { type: string }, description: "The body's entityType, in the format v1." }
                 - { name: webhook-timestamp, in: header, required: true, schema: { type: integer } }
                 - { name: webhook-signature, in: header, required: true, schema: { type: string } }
               requestBody:
                 required: true
-                content: { application/json: { schema: { oneOf: [{ $ref: "#/components/schemas/Event" }, { $ref: "#/components/schemas/RefundEventV2" }] } } }
+                content: { application/json: { schema: { oneOf: [{ $ref: "#/components/schemas/Event" }, { $ref: "#/components/schemas/RefundEventV2" }, { $ref: "#/components/schemas/InfractionReport" }, { $ref: "#/components/schemas/RefundRequest" }] } } }
               responses: &received
                 2XX: { description: Anything else is retried for three days }
     get:
@@ -546,13 +663,25 @@ paths:
     get:
       tags: [Webhooks]
       operationId: listDeliveries
-      summary: List the webhooks about one resource, with every attempt
+      summary: List webhooks, with their payload and every attempt
+      description: With resource_id and no limit, it gives all of that resource's.
       security: [{ oauth: [webhook.read] }]
-      parameters: [{ name: resource_id, in: query, required: true, schema: { $ref: "#/components/schemas/UUID" } }]
+      parameters:
+        - { name: resource_id, in: query, schema: { $ref: "#/components/schemas/UUID" } }
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/DeliveryStatus" } }
+        - { name: created_after, in: query, description: "An RFC 3339 time, or a date in Brasília. Inclusive.", schema: { type: string } }
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+        - $ref: "#/components/parameters/OldestFirst"
       responses:
         "200":
-          description: All of them
-          content: { application/json: { schema: { type: object, required: [items], properties: { items: { type: array, items: { $ref: "#/components/schemas/Delivery" } } } } } }
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [items]
+                properties: { items: { type: array, items: { $ref: "#/components/schemas/Delivery" } }, nextCursor: { $ref: "#/components/schemas/NextCursor" } }
         default: { $ref: "#/components/responses/Error" }
   /v1/webhook-deliveries/{id}/resend:
     parameters: *byId
@@ -565,6 +694,64 @@ paths:
         "202": { description: It will be sent, content: { application/json: { schema: { $ref: "#/components/schemas/Delivery" } } } }
         default: { $ref: "#/components/responses/Error" }
 
+  /api/v2/cob:
+    post:
+      tags: [API Pix]
+      operationId: postCob
+      summary: Make a charge, under a txid of ours
+      security: [{ oauth: [cob.write] }]
+      parameters: [{ $ref: "#/components/parameters/Account" }]
+      requestBody: { $ref: "#/components/requestBodies/CobTerms" }
+      responses:
+        "201": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/Problem" }
+    get:
+      tags: [API Pix]
+      operationId: listCob
+      summary: List charges
+      security: [{ oauth: [cob.read] }]
+      parameters: &chargeFilters
+        - $ref: "#/components/parameters/Account"
+        - $ref: "#/components/parameters/Inicio"
+        - $ref: "#/components/parameters/Fim"
+        - { name: cpf, in: query, schema: { type: string } }
+        - { name: cnpj, in: query, schema: { type: string } }
+        - { name: locationPresente, in: query, schema: { type: boolean } }
+        - { name: status, in: query, schema: { $ref: "#/components/schemas/CobStatus" } }
+        - $ref: "#/components/parameters/PaginaAtual"
+        - $ref: "#/components/parameters/ItensPorPagina"
+      responses:
+        "200": { $ref: "#/components/responses/CobList" }
+        default: { $ref: "#/components/responses/Problem" }
+  /api/v2/cob/{txid}:
+    parameters: *byTxId
+    put:
+      tags: [API Pix]
+      operationId: putCob
+      summary: Make a charge, or replace the terms of an active one
+      security: [{ oauth: [cob.write] }]
+      requestBody: { $ref: "#/components/requestBodies/CobTerms" }
+      responses:
+        "201": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/Problem" }
+    patch:
+      tags: [API Pix]
+      operationId: patchCob
+      summary: Change the given fields of an active charge, or remove it
+      security: [{ oauth: [cob.write] }]
+      requestBody: { $ref: "#/components/requestBodies/CobTerms" }
+      responses:
+        "200": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/Problem" }
+    get:
+      tags: [API Pix]
+      operationId: getCob
+      summary: Read a charge, with the Pix that paid it
+      security: [{ oauth: [cob.read] }]
+      parameters: [{ name: revisao, in: query, schema: { type: integer, minimum: 0 } }]
+      responses:
+        "200": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/Problem" }
   /api/v2/pix:
     get:
       tags: [API Pix]
@@ -573,8 +760,8 @@ paths:
       security: [{ oauth: [pix.read] }]
       parameters: &pixFilters
         - $ref: "#/components/parameters/Account"
-        - { name: inicio, in: query, required: true, schema: { $ref: "#/components/schemas/Time" } }
-        - { name: fim, in: query, required: true, schema: { $ref: "#/components/schemas/Time" } }
+        - $ref: "#/components/parameters/Inicio"
+        - $ref: "#/components/parameters/Fim"
         - { name: txid, in: query, schema: { type: string } }
         - { name: txIdPresente, in: query, schema: { type: boolean } }
         - { name: devolucaoPresente, in: query, schema: { type: boolean } }
@@ -593,7 +780,7 @@ paths:
       summary: Read a received Pix, with its refunds
       security: [{ oauth: [pix.read] }]
       responses:
-        "200": { $ref: "#/components/responses/Pix" }
+        "200": { $ref: "#/components/responses/OnePix" }
         default: { $ref: "#/components/responses/Problem" }
   /api/v2/pix/{e2eid}/devolucao/{id}:
     parameters:
@@ -606,9 +793,9 @@ paths:
       summary: Refund a Pix
       description: The same id with the same body answers the same refund, for ever.
       security: [{ oauth: [pix.write] }]
-      requestBody: { $ref: "#/components/requestBodies/Devolucao" }
+      requestBody: { $ref: "#/components/requestBodies/NewDevolucao" }
       responses:
-        "201": { $ref: "#/components/responses/Devolucao" }
+        "201": { $ref: "#/components/responses/OneDevolucao" }
         default: { $ref: "#/components/responses/Problem" }
     get:
       tags: [API Pix]
@@ -616,7 +803,7 @@ paths:
       summary: Read a refund
       security: [{ oauth: [pix.read] }]
       responses:
-        "200": { $ref: "#/components/responses/Devolucao" }
+        "200": { $ref: "#/components/responses/OneDevolucao" }
         default: { $ref: "#/components/responses/Problem" }
   /api/v2/webhook:
     get:
@@ -651,12 +838,13 @@ paths:
         required: true
         content: { application/json: { schema: { type: object, additionalProperties: false, required: [webhookUrl], properties: { webhookUrl: { type: string } } } } }
       responses:
-        "200": { $ref: "#/components/responses/Callback" }
+        "200": { $ref: "#/components/responses/OneCallback" }
         default: { $ref: "#/components/responses/Problem" }
       callbacks:
         pix:
           "{$request.body#/webhookUrl}/pix":
             post:
+              security: []
               summary: A Pix with a txid has arrived, or a refund of one has ended
               parameters: *signature
               requestBody: { required: true, content: { application/json: { schema: { $ref: "#/components/schemas/PixCallback" } } } }
@@ -667,7 +855,7 @@ paths:
       summary: Read a key's callback
       security: [{ oauth: [webhook.read] }]
       responses:
-        "200": { $ref: "#/components/responses/Callback" }
+        "200": { $ref: "#/components/responses/OneCallback" }
         default: { $ref: "#/components/responses/Problem" }
     delete:
       tags: [API Pix]
@@ -678,6 +866,55 @@ paths:
         "204": { description: Done }
         default: { $ref: "#/components/responses/Problem" }
 
+  /cob:
+    post:
+      tags: [API Pix at the root]
+      operationId: postCobAtRoot
+      summary: Make a charge, under a txid of ours
+      security: [{ oauth: [cob.write] }]
+      parameters: [{ $ref: "#/components/parameters/Account" }]
+      requestBody: { $ref: "#/components/requestBodies/CobTerms" }
+      responses:
+        "201": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/RootError" }
+    get:
+      tags: [API Pix at the root]
+      operationId: listCobAtRoot
+      summary: List charges
+      security: [{ oauth: [cob.read] }]
+      parameters: *chargeFilters
+      responses:
+        "200": { $ref: "#/components/responses/CobList" }
+        default: { $ref: "#/components/responses/RootError" }
+  /cob/{txid}:
+    parameters: *byTxId
+    put:
+      tags: [API Pix at the root]
+      operationId: putCobAtRoot
+      summary: Make a charge, or replace the terms of an active one
+      security: [{ oauth: [cob.write] }]
+      requestBody: { $ref: "#/components/requestBodies/CobTerms" }
+      responses:
+        "201": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/RootError" }
+    patch:
+      tags: [API Pix at the root]
+      operationId: patchCobAtRoot
+      summary: Change the given fields of an active charge, or remove it
+      security: [{ oauth: [cob.write] }]
+      requestBody: { $ref: "#/components/requestBodies/CobTerms" }
+      responses:
+        "200": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/RootError" }
+    get:
+      tags: [API Pix at the root]
+      operationId: getCobAtRoot
+      summary: Read a charge, with the Pix that paid it
+      security: [{ oauth: [cob.read] }]
+      parameters: [{ name: revisao, in: query, schema: { type: integer, minimum: 0 } }]
+      responses:
+        "200": { $ref: "#/components/responses/OneCob" }
+        default: { $ref: "#/components/responses/RootError" }
   /pix:
     get:
       tags: [API Pix at the root]
@@ -696,7 +933,7 @@ paths:
       summary: Read a received Pix, with its refunds
       security: [{ oauth: [pix.read] }]
       responses:
-        "200": { $ref: "#/components/responses/Pix" }
+        "200": { $ref: "#/components/responses/OnePix" }
         default: { $ref: "#/components/responses/RootError" }
   /pix/{e2eid}/devolucao/{id}:
     parameters:
@@ -708,9 +945,9 @@ paths:
       operationId: putDevolucaoAtRoot
       summary: Refund a Pix
       security: [{ oauth: [pix.write] }]
-      requestBody: { $ref: "#/components/requestBodies/Devolucao" }
+      requestBody: { $ref: "#/components/requestBodies/NewDevolucao" }
       responses:
-        "201": { $ref: "#/components/responses/Devolucao" }
+        "201": { $ref: "#/components/responses/OneDevolucao" }
         default: { $ref: "#/components/responses/RootError" }
     get:
       tags: [API Pix at the root]
@@ -718,7 +955,7 @@ paths:
       summary: Read a refund
       security: [{ oauth: [pix.read] }]
       responses:
-        "200": { $ref: "#/components/responses/Devolucao" }
+        "200": { $ref: "#/components/responses/OneDevolucao" }
         default: { $ref: "#/components/responses/RootError" }
 
   /pix/refund_request:
@@ -753,7 +990,7 @@ paths:
       parameters:
         - { name: refund_request_status, in: query, schema: { type: string, enum: [open, closed, cancelled] } }
         - { name: refund_request_type, in: query, schema: { $ref: "#/components/schemas/RequestType" } }
-        - $ref: "#/components/parameters/ControlKey"
+        - $ref: "#/components/parameters/OpenedWith"
         - $ref: "#/components/parameters/InitialDate"
         - $ref: "#/components/parameters/FinalDate"
         - $ref: "#/components/parameters/PageNumber"
@@ -831,7 +1068,7 @@ paths:
       parameters:
         - { name: infraction_report_status, in: query, schema: { $ref: "#/components/schemas/CaseStatus" } }
         - { name: infraction_report_type, in: query, schema: { type: string, enum: [refund_request] } }
-        - $ref: "#/components/parameters/ControlKey"
+        - $ref: "#/components/parameters/OpenedWith"
         - $ref: "#/components/parameters/InitialDate"
         - $ref: "#/components/parameters/FinalDate"
         - $ref: "#/components/parameters/PageNumber"
@@ -1208,6 +1445,8 @@ components:
           scopes:
             pix.read: Read transfers, refunds, keys, fees, reports and cases
             pix.write: Move money, and change those
+            cob.read: Read charges. A client that holds pix.read holds it too
+            cob.write: Make and change charges. A client that holds pix.write holds it too
             webhook.read: Read endpoints and deliveries
             webhook.write: Change endpoints, and resend
 
@@ -1221,27 +1460,64 @@ components:
     IdempotencyKey: { name: Idempotency-Key, in: header, description: Another name for X-Idempotency., schema: { type: string, maxLength: 255 } }
     TTL: { name: X-TTL, in: header, description: Seconds for which the key is remembered., schema: { type: integer, minimum: 1, maximum: 2592000, default: 86400 } }
     Id: { name: id, in: path, required: true, schema: { $ref: "#/components/schemas/UUID" } }
-    Transfer: { name: transfer_id, in: path, required: true, description: The transfer's UUID or its end-to-end id., schema: { type: string } }
+    TransferId: { name: transfer_id, in: path, required: true, description: "The transfer's UUID, its end-to-end id, or its initiation's id.", schema: { type: string } }
     E2EID: { name: e2eid, in: path, required: true, schema: { $ref: "#/components/schemas/EndToEndId" } }
     Limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 100, default: 10 } }
     Offset: { name: offset, in: query, schema: { type: integer, minimum: 0, maximum: 1000000, default: 0 } }
     Page: { name: page, in: query, schema: { type: integer, minimum: 1, default: 1 } }
+    Cursor: { name: cursor, in: query, description: "The nextCursor of the page before. Unlike page and offset, it repeats and skips no row.", schema: { type: string } }
+    Inicio: { name: inicio, in: query, required: true, schema: { $ref: "#/components/schemas/Time" } }
+    Fim: { name: fim, in: query, required: true, schema: { $ref: "#/components/schemas/Time" } }
     SortOrder: { name: sort_order, in: query, description: By creation., schema: { type: string, enum: [asc, desc], default: desc } }
     OldestFirst: { name: sort_order, in: query, schema: { type: string, enum: [asc, desc], default: asc } }
     EndToEnd: { name: end_to_end, in: query, schema: { $ref: "#/components/schemas/EndToEndId" } }
-    Status: { name: status, in: query, schema: { $ref: "#/components/schemas/Status" } }
+    StatusFilter: { name: status, in: query, description: CREATED and CANCELLED match nothing., schema: { type: string, enum: [PENDING, PROCESSING, COMPLETED, FAILED, CREATED, CANCELLED] } }
     Type: { name: type, in: query, schema: { type: string, enum: [CASHIN, CASHOUT] } }
     ModifiedAfter: { name: modified_after, in: query, description: "An RFC 3339 time, or a date in Brasília. Inclusive.", schema: { type: string } }
     ModifiedBefore: { name: modified_before, in: query, description: "An RFC 3339 time, or a date in Brasília. Exclusive.", schema: { type: string } }
     PaginaAtual: { name: paginacao.paginaAtual, in: query, schema: { type: integer, minimum: 0, default: 0 } }
     ItensPorPagina: { name: paginacao.itensPorPagina, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 100 } }
-    ControlKey: { name: request_control_key, in: query, description: The key with which the case was opened., schema: { $ref: "#/components/schemas/UUID" } }
+    OpenedWith: { name: request_control_key, in: query, description: The key with which the case was opened., schema: { $ref: "#/components/schemas/UUID" } }
     InitialDate: { name: initial_date, in: query, schema: { type: string, format: date } }
     FinalDate: { name: final_date, in: query, schema: { type: string, format: date } }
     PageNumber: { name: page_number, in: query, schema: { type: integer, minimum: 1, default: 1 } }
     PageSize: { name: page_size, in: query, schema: { type: integer, minimum: 1, maximum: 100, default: 30 } }
 
   requestBodies:
+    ImmediateTerms:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            properties:
+              txId: { $ref: "#/components/schemas/ChargeTxId" }
+              receiverKey: { type: string }
+              amount: { $ref: "#/components/schemas/GivenAmount" }
+              expirationSeconds: { type: integer, minimum: 1, description: From its creation. A day if it is left out. }
+              description: { $ref: "#/components/schemas/Description" }
+              debtorDocument: { type: string }
+              debtorName: { type: string, maxLength: 200 }
+              additionalInfo: { type: object, maxProperties: 50, additionalProperties: { type: string, maxLength: 200 }, description: "A list of {name, value} is read too." }
+              metadata: { $ref: "#/components/schemas/Metadata" }
+              tags: { type: array, maxItems: 50, items: { type: string, maxLength: 100 } }
+    CobTerms:
+      required: true
+      description: PUT and POST need chave and valor. loc, retirada and a due date are refused.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            properties:
+              calendario: { type: object, properties: { expiracao: { type: integer, minimum: 1, description: Seconds from its creation. A day if it is left out. } } }
+              devedor: { $ref: "#/components/schemas/Devedor" }
+              valor: { $ref: "#/components/schemas/CobValor" }
+              chave: { type: string, maxLength: 77 }
+              solicitacaoPagador: { $ref: "#/components/schemas/Description" }
+              infoAdicionais: { $ref: "#/components/schemas/InfoAdicionais" }
+              status: { type: string, enum: [REMOVIDA_PELO_USUARIO_RECEBEDOR], description: "Only in a PATCH, and alone." }
     Unblock:
       content:
         application/json:
@@ -1250,7 +1526,7 @@ components:
             additionalProperties: false
             properties:
               allowNotFoundUnblock: { type: boolean, default: false, description: Release the hold if BTG has no record of the payment. }
-    Devolucao:
+    NewDevolucao:
       required: true
       content:
         application/json:
@@ -1321,7 +1597,7 @@ components:
           schema:
             type: object
             properties: { status: { type: string, enum: [ready, degraded, unavailable] }, postgres: { type: string, enum: [up, down] }, redis: { type: string, enum: [up, down] } }
-    Transfer: { description: The transfer, content: { application/json: { schema: { $ref: "#/components/schemas/Transfer" } } } }
+    OneTransfer: { description: The transfer, content: { application/json: { schema: { $ref: "#/components/schemas/Transfer" } } } }
     Refunds:
       description: A page
       content:
@@ -1329,7 +1605,7 @@ components:
           schema:
             type: object
             required: [items, limit, page, total]
-            properties: { items: { type: array, items: { $ref: "#/components/schemas/Refund" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer } }
+            properties: { items: { type: array, items: { $ref: "#/components/schemas/Refund" } }, limit: { type: integer }, page: { type: integer }, total: { type: integer }, nextCursor: { $ref: "#/components/schemas/NextCursor" } }
     Unblocked:
       description: The state after the action
       content:
@@ -1356,7 +1632,16 @@ components:
               max: { $ref: "#/components/schemas/AmountOrNull" }
               accountAlias: { type: string, nullable: true }
               isDefault: { type: boolean }
-    Pix: { description: The Pix, content: { application/json: { schema: { $ref: "#/components/schemas/Pix" } } } }
+    OnePix: { description: The Pix, content: { application/json: { schema: { $ref: "#/components/schemas/Pix" } } } }
+    OneCob: { description: The charge, content: { application/json: { schema: { $ref: "#/components/schemas/Cob" } } } }
+    CobList:
+      description: A page, oldest first
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [parametros, cobs]
+            properties: { parametros: { $ref: "#/components/schemas/Parametros" }, cobs: { type: array, items: { $ref: "#/components/schemas/Cob" } } }
     PixList:
       description: A page, in the order of settlement
       content:
@@ -1365,8 +1650,8 @@ components:
             type: object
             required: [parametros, pix]
             properties: { parametros: { $ref: "#/components/schemas/Parametros" }, pix: { type: array, items: { $ref: "#/components/schemas/Pix" } } }
-    Devolucao: { description: The refund, content: { application/json: { schema: { $ref: "#/components/schemas/Devolucao" } } } }
-    Callback: { description: The callback, content: { application/json: { schema: { $ref: "#/components/schemas/Callback" } } } }
+    OneDevolucao: { description: The refund, content: { application/json: { schema: { $ref: "#/components/schemas/Devolucao" } } } }
+    OneCallback: { description: The callback, content: { application/json: { schema: { $ref: "#/components/schemas/Callback" } } } }
 
   schemas:
     UUID: { type: string, format: uuid }
@@ -1380,14 +1665,14 @@ components:
     AmountOrNull: { type: string, pattern: '^\d{1,10}\.\d{2}$', nullable: true }
     GivenAmount:
       description: Reais, with at most two decimals.
-      oneOf: [{ type: string, pattern: '^\d{1,10}(\.\d{1,2})?$' }, { type: number, minimum: 0 }]
+      oneOf: [{ type: string, pattern: '^\d{1,10}(\.\d{1,2})?$' }, { type: number, format: double, minimum: 0 }]
     Description: { type: string, maxLength: 140 }
     Details: { type: string, maxLength: 2000 }
     Metadata:
       type: object
       maxProperties: 50
-      description: Keys of up to 100 characters.
-      additionalProperties: { nullable: true, oneOf: [{ type: string, maxLength: 2000 }, { type: number }, { type: boolean }] }
+      description: Keys of up to 100 characters. A value is a string of up to 2,000, a number, a boolean or null.
+      additionalProperties: true
     Status: { type: string, enum: [PENDING, PROCESSING, COMPLETED, FAILED] }
     ReportStatus: { type: string, enum: [PENDING, PROCESSING, CONFIRMED, ERROR] }
     CaseStatus: { type: string, enum: [open, acknowledged, closed, cancelled] }
@@ -1517,19 +1802,77 @@ components:
         accountId: { $ref: "#/components/schemas/UUID" }
         txid: { type: string }
         emv: { type: string }
-        status: { type: string, enum: [ACTIVE, COMPLETED, EXPIRED, CANCELLED] }
+        status: { $ref: "#/components/schemas/CollectionStatus" }
         key: { type: string }
         amount: { $ref: "#/components/schemas/Amount" }
         transferId: { $ref: "#/components/schemas/UUIDOrNull" }
         expiresAt: { $ref: "#/components/schemas/Time" }
         createdAt: { $ref: "#/components/schemas/Time" }
+    CollectionStatus: { type: string, enum: [ACTIVE, COMPLETED, EXPIRED, CANCELLED] }
+    ChargeTxId: { type: string, pattern: "^[a-zA-Z0-9]{26,35}$" }
+    NamedText: { type: object, required: [name, value], properties: { name: { type: string }, value: { type: string } } }
+    NextCursor: { type: string, nullable: true, description: Null after the last page. }
+    Immediate:
+      type: object
+      required: [id, txId, receiverKey, amount, expirationSeconds, emv, locationUrl, status, createdAt, updatedAt]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        txId: { $ref: "#/components/schemas/ChargeTxId" }
+        receiverKey: { type: string }
+        amount: { $ref: "#/components/schemas/Amount" }
+        expirationSeconds: { type: integer }
+        description: { type: string }
+        debtorDocument: { $ref: "#/components/schemas/TextOrNull" }
+        debtorName: { $ref: "#/components/schemas/TextOrNull" }
+        additionalInfo: { type: object, additionalProperties: { type: string } }
+        metadata: { $ref: "#/components/schemas/Metadata" }
+        tags: { type: array, items: { type: string } }
+        emv: { type: string }
+        locationUrl: { type: string }
+        status: { $ref: "#/components/schemas/CollectionStatus" }
+        transferId: { $ref: "#/components/schemas/UUIDOrNull" }
+        createdAt: { $ref: "#/components/schemas/Time" }
+        updatedAt: { $ref: "#/components/schemas/Time" }
+    CobStatus: { type: string, enum: [ATIVA, CONCLUIDA, REMOVIDA_PELO_USUARIO_RECEBEDOR, REMOVIDA_PELO_PSP] }
+    Devedor: { type: object, description: "nome, with cpf or cnpj.", properties: { cpf: { type: string }, cnpj: { type: string }, nome: { type: string, maxLength: 200 } } }
+    CobValor:
+      type: object
+      properties:
+        original: { $ref: "#/components/schemas/Amount" }
+        modalidadeAlteracao: { type: integer, minimum: 0, maximum: 1, description: 1 lets the payer change the amount. }
+    InfoAdicionais:
+      type: array
+      maxItems: 50
+      items: { type: object, required: [nome, valor], properties: { nome: { type: string, maxLength: 50 }, valor: { type: string, maxLength: 200 } } }
+    Cob:
+      type: object
+      required: [calendario, txid, revisao, location, status, valor, chave, pixCopiaECola]
+      properties:
+        calendario: { type: object, properties: { criacao: { $ref: "#/components/schemas/Time" }, expiracao: { type: integer } } }
+        txid: { $ref: "#/components/schemas/ChargeTxId" }
+        revisao: { type: integer }
+        loc:
+          type: object
+          properties: { id: { type: integer, format: int64 }, txid: { type: string }, location: { type: string }, tipoCob: { type: string }, criacao: { $ref: "#/components/schemas/Time" } }
+        location: { type: string }
+        status: { $ref: "#/components/schemas/CobStatus" }
+        devedor: { $ref: "#/components/schemas/Devedor" }
+        valor: { $ref: "#/components/schemas/CobValor" }
+        chave: { type: string }
+        solicitacaoPagador: { type: string }
+        infoAdicionais: { $ref: "#/components/schemas/InfoAdicionais" }
+        pixCopiaECola: { type: string }
+        pix: { type: array, items: { $ref: "#/components/schemas/Pix" } }
+    DeliveryStatus: { type: string, enum: [PENDING, DELIVERED, FAILED, CANCELLED] }
     Endpoint:
       type: object
       required: [id, url, format, accountId, eventTypes, createdAt]
       properties:
         id: { $ref: "#/components/schemas/UUID" }
         url: { type: string }
-        format: { type: string, enum: [v1, v2] }
+        format: { type: string, enum: [v1, v2, qitech] }
+        headerNames: { type: array, items: { type: string } }
         accountId: { $ref: "#/components/schemas/UUIDOrNull" }
         eventTypes: { $ref: "#/components/schemas/EventTypes" }
         createdAt: { $ref: "#/components/schemas/Time" }
@@ -1542,27 +1885,113 @@ components:
         eventId: { $ref: "#/components/schemas/UUID" }
         type: { $ref: "#/components/schemas/EventType" }
         endpointId: { type: string, nullable: true, description: Null for the default endpoint. }
-        status: { type: string, enum: [PENDING, DELIVERED, FAILED, CANCELLED] }
+        status: { $ref: "#/components/schemas/DeliveryStatus" }
+        resourceId: { $ref: "#/components/schemas/UUID" }
+        payload: { type: object, description: The body that is sent. }
+        createdAt: { $ref: "#/components/schemas/Time" }
         attempts: { type: integer }
         log: { type: array, items: { type: object, properties: { at: { $ref: "#/components/schemas/Time" }, event: { type: string }, detail: { type: string } } } }
     Event:
+      oneOf:
+        - $ref: "#/components/schemas/TransferEvent"
+        - $ref: "#/components/schemas/RefundEvent"
+        - $ref: "#/components/schemas/InfractionReportEvent"
+        - $ref: "#/components/schemas/RefundRequestEvent"
+        - $ref: "#/components/schemas/FundsRecoveryEvent"
+        - $ref: "#/components/schemas/BlockEvent"
+      discriminator:
+        propertyName: type
+        mapping:
+          cashin.completed: "#/components/schemas/TransferEvent"
+          cashout.completed: "#/components/schemas/TransferEvent"
+          cashout.failed: "#/components/schemas/TransferEvent"
+          refund.completed: "#/components/schemas/RefundEvent"
+          refund.failed: "#/components/schemas/RefundEvent"
+          infraction_report.open: "#/components/schemas/InfractionReportEvent"
+          infraction_report.acknowledged: "#/components/schemas/InfractionReportEvent"
+          infraction_report.closed: "#/components/schemas/InfractionReportEvent"
+          infraction_report.cancelled: "#/components/schemas/InfractionReportEvent"
+          refund_request.open: "#/components/schemas/RefundRequestEvent"
+          refund_request.closed: "#/components/schemas/RefundRequestEvent"
+          refund_request.cancelled: "#/components/schemas/RefundRequestEvent"
+          funds_recovery.created: "#/components/schemas/FundsRecoveryEvent"
+          funds_recovery.tracked: "#/components/schemas/FundsRecoveryEvent"
+          funds_recovery.awaiting_analysis: "#/components/schemas/FundsRecoveryEvent"
+          funds_recovery.analysed: "#/components/schemas/FundsRecoveryEvent"
+          funds_recovery.refunding: "#/components/schemas/FundsRecoveryEvent"
+          funds_recovery.completed: "#/components/schemas/FundsRecoveryEvent"
+          funds_recovery.cancelled: "#/components/schemas/FundsRecoveryEvent"
+          block.placed: "#/components/schemas/BlockEvent"
+          block.changed: "#/components/schemas/BlockEvent"
+          block.released: "#/components/schemas/BlockEvent"
+    FlowType: { type: string, enum: [TRANSFER, REFUND, DICT] }
+    EntityType: { type: string, enum: [CASHIN, CASHOUT, INFRACTION_REPORT, REFUND, FUNDS_RECOVERY, BLOCK] }
+    TransferEvent:
       type: object
       required: [id, type, flowType, entityType, accountId, occurredAt, data]
       properties:
         id: { $ref: "#/components/schemas/UUID" }
         type: { $ref: "#/components/schemas/EventType" }
-        flowType: { type: string, enum: [TRANSFER, REFUND, DICT] }
-        entityType: { type: string, enum: [CASHIN, CASHOUT, INFRACTION_REPORT, REFUND, FUNDS_RECOVERY, BLOCK] }
+        flowType: { $ref: "#/components/schemas/FlowType" }
+        entityType: { $ref: "#/components/schemas/EntityType" }
         accountId: { $ref: "#/components/schemas/UUID" }
         occurredAt: { $ref: "#/components/schemas/Time" }
-        data:
-          oneOf:
-            - $ref: "#/components/schemas/Transfer"
-            - $ref: "#/components/schemas/Refund"
-            - $ref: "#/components/schemas/InfractionReport"
-            - $ref: "#/components/schemas/RefundRequest"
-            - $ref: "#/components/schemas/FundsRecovery"
-            - $ref: "#/components/schemas/Block"
+        data: { $ref: "#/components/schemas/Transfer" }
+    RefundEvent:
+      type: object
+      required: [id, type, flowType, entityType, accountId, occurredAt, data]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        flowType: { $ref: "#/components/schemas/FlowType" }
+        entityType: { $ref: "#/components/schemas/EntityType" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        occurredAt: { $ref: "#/components/schemas/Time" }
+        data: { $ref: "#/components/schemas/Refund" }
+    InfractionReportEvent:
+      type: object
+      required: [id, type, flowType, entityType, accountId, occurredAt, data]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        flowType: { $ref: "#/components/schemas/FlowType" }
+        entityType: { $ref: "#/components/schemas/EntityType" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        occurredAt: { $ref: "#/components/schemas/Time" }
+        data: { $ref: "#/components/schemas/InfractionReport" }
+    RefundRequestEvent:
+      type: object
+      required: [id, type, flowType, entityType, accountId, occurredAt, data]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        flowType: { $ref: "#/components/schemas/FlowType" }
+        entityType: { $ref: "#/components/schemas/EntityType" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        occurredAt: { $ref: "#/components/schemas/Time" }
+        data: { $ref: "#/components/schemas/RefundRequest" }
+    FundsRecoveryEvent:
+      type: object
+      required: [id, type, flowType, entityType, accountId, occurredAt, data]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        flowType: { $ref: "#/components/schemas/FlowType" }
+        entityType: { $ref: "#/components/schemas/EntityType" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        occurredAt: { $ref: "#/components/schemas/Time" }
+        data: { $ref: "#/components/schemas/FundsRecovery" }
+    BlockEvent:
+      type: object
+      required: [id, type, flowType, entityType, accountId, occurredAt, data]
+      properties:
+        id: { $ref: "#/components/schemas/UUID" }
+        type: { $ref: "#/components/schemas/EventType" }
+        flowType: { $ref: "#/components/schemas/FlowType" }
+        entityType: { $ref: "#/components/schemas/EntityType" }
+        accountId: { $ref: "#/components/schemas/UUID" }
+        occurredAt: { $ref: "#/components/schemas/Time" }
+        data: { $ref: "#/components/schemas/Block" }
     RefundEventV2:
       type: object
       required: [type, data]
@@ -1585,7 +2014,7 @@ components:
                 required: [status, payment, endToEndId, eventDate, information, errorCode]
                 properties:
                   status: { type: string, enum: [PENDING, LIQUIDATED, ERROR] }
-                  payment: { type: object, required: [amount, currency], properties: { amount: { type: number }, currency: { type: string } } }
+                  payment: { type: object, required: [amount, currency], properties: { amount: { type: number, format: double }, currency: { type: string } } }
                   endToEndId: { $ref: "#/components/schemas/EndToEndId" }
                   eventDate: { $ref: "#/components/schemas/Time" }
                   information: { $ref: "#/components/schemas/TextOrNull" }
@@ -1649,6 +2078,8 @@ components:
         devolucaoPresente: { type: boolean }
         cpf: { type: string }
         cnpj: { type: string }
+        locationPresente: { type: boolean }
+        status: { $ref: "#/components/schemas/CobStatus" }
         paginacao:
           type: object
           properties: { paginaAtual: { type: integer }, itensPorPagina: { type: integer }, quantidadeDePaginas: { type: integer }, quantidadeTotalDeItens: { type: integer } }
@@ -1671,7 +2102,7 @@ components:
         refund_request_key: { $ref: "#/components/schemas/UUID" }
         pix_transfer_key: { $ref: "#/components/schemas/UUID" }
         end_to_end_id: { $ref: "#/components/schemas/EndToEndId" }
-        requested_amount: { type: number }
+        requested_amount: { type: number, format: double }
         refund_request_status: { $ref: "#/components/schemas/CaseStatus" }
         refund_request_type: { $ref: "#/components/schemas/RequestType" }
         infraction_report_key: { $ref: "#/components/schemas/UUIDOrNull" }
@@ -1682,7 +2113,7 @@ components:
         analysis_details: { $ref: "#/components/schemas/TextOrNull" }
         reject_reason: { $ref: "#/components/schemas/TextOrNull" }
         refund_transfer_key: { $ref: "#/components/schemas/UUIDOrNull" }
-        refunded_amount: { type: number }
+        refunded_amount: { type: number, format: double }
         refund_request_direction: { $ref: "#/components/schemas/Direction" }
         created_at: { $ref: "#/components/schemas/Time" }
         due_at: { $ref: "#/components/schemas/Time" }
@@ -1707,7 +2138,7 @@ components:
         analysis_result: { type: string, nullable: true, enum: [agreed, disagreed, null] }
         fraud_type: { $ref: "#/components/schemas/TextOrNull" }
         analysis_details: { $ref: "#/components/schemas/TextOrNull" }
-        blocked_amount: { type: number }
+        blocked_amount: { type: number, format: double }
         created_at: { $ref: "#/components/schemas/Time" }
         updated_at: { $ref: "#/components/schemas/Time" }
         due_at: { $ref: "#/components/schemas/Time" }
@@ -1766,8 +2197,8 @@ components:
         id: { type: string }
         debtorAccountId: { type: integer, format: int64 }
         creditorAccountId: { type: integer, format: int64 }
-        amount: { type: number }
-        refundableAmount: { type: number }
+        amount: { type: number, format: double }
+        refundableAmount: { type: number, format: double }
         settlementTime: { $ref: "#/components/schemas/Time" }
         transactionDepth: { type: integer }
     FundsRecovery:
@@ -1860,6 +2291,7 @@ components:
         limit: { type: integer }
         page: { type: integer }
         total: { type: integer }
+        nextCursor: { $ref: "#/components/schemas/NextCursor" }
     DictInfractionReportPage:
       type: object
       required: [items, limit, page, total]
@@ -1868,6 +2300,7 @@ components:
         limit: { type: integer }
         page: { type: integer }
         total: { type: integer }
+        nextCursor: { $ref: "#/components/schemas/NextCursor" }
     DictRefundRequestPage:
       type: object
       required: [items, limit, page, total]
@@ -1876,6 +2309,7 @@ components:
         limit: { type: integer }
         page: { type: integer }
         total: { type: integer }
+        nextCursor: { $ref: "#/components/schemas/NextCursor" }
     FraudMarker:
       type: object
       required: [id, document, status]

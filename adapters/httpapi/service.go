@@ -4,8 +4,10 @@ import (
 	"context"
 	_ "embed"
 	"net/http"
+	"sync"
 	"time"
 
+	"devolve/adapters/httpapi/internal/reference"
 	"devolve/adapters/httpapi/rest"
 )
 
@@ -13,6 +15,8 @@ import (
 //
 //go:embed openapi.yaml
 var OpenAPI []byte
+
+var referencePage = sync.OnceValues(func() ([]byte, error) { return reference.Page(OpenAPI) })
 
 const probeTimeout = 2 * time.Second
 
@@ -23,13 +27,19 @@ type Probes struct {
 
 // service has the routes that are about the process itself.
 func (s *server) service() rest.Dialect {
-	return rest.Dialect{Routes: []rest.Route{
+	return rest.Dialect{Refuse: s.dialects[len(s.dialects)-1].Refuse, Routes: []rest.Route{
 		{Method: http.MethodGet, Path: "/health", Handle: func(*rest.Request) (rest.Response, error) {
 			return rest.OK(map[string]string{"status": "alive"}, nil)
 		}},
 		{Method: http.MethodGet, Path: "/readyz", Handle: s.readiness},
 		{Method: http.MethodGet, Path: "/openapi.yaml", Handle: func(*rest.Request) (rest.Response, error) {
 			return rest.Response{Status: http.StatusOK, Body: OpenAPI, ContentType: "application/yaml"}, nil
+		}},
+		{Method: http.MethodGet, Path: "/docs", Handle: func(*rest.Request) (rest.Response, error) {
+			page, err := referencePage()
+			return rest.Response{Status: http.StatusOK, Body: page, ContentType: "text/html; charset=utf-8", Header: map[string]string{
+				"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:",
+			}}, err
 		}},
 	}}
 }
