@@ -3,7 +3,7 @@ package sandbox
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
+	"hash/crc32"
 	"net/http"
 	"strings"
 
@@ -39,7 +39,7 @@ func (a Account) Party() pix.Party {
 
 // OpenAccount makes an account in the ledger and the CRM, with a key, a client and, if fee is not zero, a fee account.
 func (w *World) OpenAccount(ctx context.Context, balance, fee pix.Amount) (a Account, err error) {
-	number := fmt.Sprint(100_000_000 + rand.N(899_999_999))
+	number := fmt.Sprint(100_000_000 + (crc32.ChecksumIEEE([]byte(w.secret("accounts"))) % 800_000_000) + w.opened.Add(1))
 	a = Account{Alias: ledger.Alias("@customer-" + number), Branch: "0001", Number: number, Document: pix.NewCPF(number), Name: "Cliente " + number}
 	a.ID = ledger.AccountID(w.Book.Open(string(a.Alias), &midazsim.Customer{Name: a.Name, Document: string(a.Document), Branch: a.Branch, Number: number}))
 	app := w.app.Load()
@@ -59,8 +59,8 @@ func (w *World) OpenAccount(ctx context.Context, balance, fee pix.Amount) (a Acc
 	if err != nil {
 		return a, err
 	}
-	client, secret, err := app.CreateClient(ctx, access.Client{Name: a.Name, Account: a.ID, Scopes: access.Scopes})
-	a.PixKey, a.ClientID, a.ClientSecret = key.Value.Key, string(client.ID), secret
+	a.PixKey = key.Value.Key
+	a.ClientID, a.ClientSecret, err = w.NewClient(ctx, a.Name, a.ID)
 	w.accounts.Store(string(a.ID), a)
 	return a, err
 }

@@ -64,6 +64,7 @@ func (w *World) payIn(r *http.Request, in struct {
 	Amount, Withdrawal, Change          pix.Amount
 	SettledAt                           time.Time
 	TxID                                pix.TxID
+	Key                                 pix.Key
 	Deliveries                          int
 },
 ) (any, error) {
@@ -77,7 +78,7 @@ func (w *World) payIn(r *http.Request, in struct {
 		}
 		payment.Payee, payment.Key = account.Party(), account.PixKey
 	}
-	switch {
+	switch payment.Key = cmp.Or(in.Key, payment.Key); {
 	case in.AccountID != "" && in.Branch+in.Number+in.Document != "":
 		return nil, fault.Invalid("cannot be given with branch, number and document").On("accountId")
 	case in.Withdrawal > 0 && (in.Withdrawal != in.Amount || in.Change > 0):

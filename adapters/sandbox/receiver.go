@@ -19,6 +19,8 @@ type Webhook struct {
 	Path    string            `json:"path"`
 	Headers map[string]string `json:"headers"`
 	Body    json.RawMessage   `json:"body"`
+	// RawBody is the very text that was signed.
+	RawBody string `json:"rawBody"`
 }
 
 // Receiver keeps the latest webhooks.
@@ -48,7 +50,7 @@ func (r *Receiver) receive(request *http.Request) loopback.Answer {
 	if err != nil || !json.Valid(body) {
 		return refuse(http.StatusBadRequest, "the body is not JSON")
 	}
-	webhook := Webhook{Path: request.URL.RequestURI(), Headers: map[string]string{}, Body: body}
+	webhook := Webhook{Path: request.URL.RequestURI(), Headers: map[string]string{}, Body: body, RawBody: string(body)}
 	for name := range request.Header {
 		webhook.Headers[strings.ToLower(name)] = request.Header.Get(name)
 	}

@@ -3,19 +3,27 @@
 package sandbox
 
 import (
+	"cmp"
+	"context"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base32"
 	"encoding/base64"
 	"errors"
 	"maps"
-	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/google/uuid"
 
 	"devolve/adapters/sandbox/btgsim"
 	"devolve/adapters/sandbox/loopback"
 	"devolve/adapters/sandbox/midazsim"
 	"devolve/application"
+	"devolve/domain/access"
+	"devolve/domain/ledger"
+	"devolve/domain/operation"
 	"devolve/domain/pix"
 )
 
@@ -51,7 +59,9 @@ type World struct {
 	// OwnMidaz says that the service uses another Midaz than the simulated one.
 	OwnMidaz bool
 
+	seed    string
 	secrets map[string]string
+	opened  atomic.Uint32
 	// app enrols accounts and watches operations. It shares the service's database, not its process.
 	app      atomic.Pointer[application.App]
 	accounts sync.Map
@@ -59,12 +69,28 @@ type World struct {
 	notifications sync.Map
 }
 
+// Options is how a world is set up.
+type Options struct {
+	// APIURL is the service's. ControlAddress is a free port by default.
+	APIURL, ControlAddress string
+	// Seed, if set, makes every credential the same at each start.
+	Seed string
+	// Outbox, if set, takes BTG's webhooks in the service's place.
+	Outbox func(btgsim.Event)
+}
+
 // Start brings up the simulators for a service at apiURL. outbox, if not nil, takes BTG's webhooks instead.
 func Start(apiURL string, outbox func(btgsim.Event)) (*World, error) {
-	w := &World{OperatorPassword: rand.Text(), secrets: map[string]string{
-		"MIDAZ_CLIENT_SECRET": rand.Text(), "BTG_CLIENT_SECRET": rand.Text(), "BTG_WEBHOOK_SECRET": rand.Text(),
-		"TOKEN_SECRET": rand.Text() + rand.Text(), "WEBHOOK_DEFAULT_SECRET": "whsec_" + base64.StdEncoding.EncodeToString([]byte(rand.Text()+"0")),
-	}}
+	return Options{APIURL: apiURL, Outbox: outbox}.Start()
+}
+
+// Start brings up the simulators.
+func (o Options) Start() (*World, error) {
+	w := &World{seed: cmp.Or(o.Seed, rand.Text()), secrets: map[string]string{}}
+	for _, name := range []string{"MIDAZ_CLIENT_SECRET", "BTG_CLIENT_SECRET", "BTG_WEBHOOK_SECRET", "TOKEN_SECRET"} {
+		w.secrets[name] = w.secret(name)
+	}
+	w.OperatorPassword, w.secrets["WEBHOOK_DEFAULT_SECRET"] = w.secret(Operator)[:26], "whsec_"+base64.StdEncoding.EncodeToString([]byte(w.secret("webhooks")[:27]))
 	w.Midaz = midazsim.New(w.Clock.Now, w.secrets["MIDAZ_CLIENT_SECRET"])
 	w.Book = w.Midaz.NewBook()
 	w.Book.Open(BlockAlias, nil)
@@ -72,19 +98,33 @@ func Start(apiURL string, outbox func(btgsim.Event)) (*World, error) {
 	w.Midaz.Index("devolveKey")
 	config := btgsim.Config{
 		ISPB: ISPB, ClientSecret: w.secrets["BTG_CLIENT_SECRET"], WebhookSecret: w.secrets["BTG_WEBHOOK_SECRET"], Now: w.Clock.Now,
-		EventsURL: apiURL + "/v1/payment/webhooks/btg/events", Outbox: outbox, Recall: w.recall,
+		EventsURL: o.APIURL + "/v1/payment/webhooks/btg/events", Outbox: o.Outbox, Recall: w.recall,
 	}
-	if outbox == nil {
+	if o.Outbox == nil {
 		config.OnRefundStep = w.playRefundStep
 	}
 	w.BTG = btgsim.New(config)
-	for server, handler := range map[**loopback.Server]http.Handler{&w.MidazServer: w.Midaz, &w.BTGServer: w.BTG, &w.Control: w.controlAPI()} {
-		var err error
-		if *server, err = loopback.Serve(handler); err != nil {
-			return nil, errors.Join(err, w.Close())
-		}
+	var failures [3]error
+	w.Control, failures[0] = loopback.ServeAt(o.ControlAddress, w.controlAPI())
+	w.MidazServer, failures[1] = loopback.Serve(w.Midaz)
+	w.BTGServer, failures[2] = loopback.Serve(w.BTG)
+	if err := errors.Join(failures[:]...); err != nil {
+		return nil, errors.Join(err, w.Close())
 	}
 	return w, nil
+}
+
+// secret follows from the seed and the name.
+func (w *World) secret(name string) string {
+	sum := sha256.Sum256([]byte(w.seed + "\x00" + name))
+	return base32.StdEncoding.WithPadding(base32.NoPadding).EncodeToString(sum[:])
+}
+
+// NewClient saves a client with all scopes, whose id and secret follow from the seed and its name.
+func (w *World) NewClient(ctx context.Context, name string, account ledger.AccountID) (id, secret string, err error) {
+	id, secret = uuid.NewSHA1(uuid.Nil, []byte(w.secret("id of "+name))).String(), w.secret("client "+name)
+	_, err = w.app.Load().AdmitClient(ctx, access.Client{ID: operation.ID(id), Name: name, Account: account, Scopes: access.Scopes}, secret)
+	return id, secret, err
 }
 
 // Attach gives the control API its way into the service's database.

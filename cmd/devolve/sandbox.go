@@ -14,10 +14,12 @@ import (
 )
 
 type sandboxCommand struct {
-	Addr     string `default:"127.0.0.1:4014" placeholder:"HOST:PORT" help:"Where the API listens (default: ${default})."`
-	Data     string `default:".sandbox" placeholder:"DIR" help:"Where sandbox.json and service.log are written (default: ${default})."`
-	NoServe  bool   `help:"Start all but the service, which you run at --addr with the env in sandbox.json."`
-	OwnMidaz string `placeholder:"LEDGER_ID" help:"Use the Midaz in the environment; the id must repeat MIDAZ_LEDGER_ID. Never production: the simulated BTG credits money that does not exist."`
+	Addr        string `default:"127.0.0.1:4014" placeholder:"HOST:PORT" help:"Where the API listens (default: ${default})."`
+	ControlAddr string `placeholder:"HOST:PORT" help:"Where the control API listens (default: a free port). It takes no token."`
+	Seed        string `placeholder:"TEXT" help:"Make the credentials the same at each start."`
+	Data        string `default:".sandbox" placeholder:"DIR" help:"Where sandbox.json and service.log are written (default: ${default})."`
+	NoServe     bool   `help:"Start all but the service, which you run at --addr with the env in sandbox.json."`
+	OwnMidaz    string `placeholder:"LEDGER_ID" help:"Use the Midaz in the environment; the id must repeat MIDAZ_LEDGER_ID. Never production: the simulated BTG credits money that does not exist."`
 }
 
 func (sandboxCommand) Help() string {
@@ -39,7 +41,7 @@ func (c sandboxCommand) Run(ctx context.Context) error {
 	}
 	defer log.Close()
 	s, err := testbed.Start(ctx, testbed.Options{
-		Address: c.Addr, NoServe: c.NoServe, Env: settings, Log: log, DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL"),
+		Address: c.Addr, ControlAddress: c.ControlAddr, Seed: c.Seed, NoServe: c.NoServe, Env: settings, Log: log, DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL"),
 	})
 	if err != nil {
 		return err

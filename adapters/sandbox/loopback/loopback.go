@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -25,8 +26,15 @@ type Server struct {
 }
 
 // Serve starts a server on a free port.
-func Serve(handler http.Handler) (*Server, error) {
-	listener, err := listen()
+func Serve(handler http.Handler) (*Server, error) { return ServeAt("", handler) }
+
+// ServeAt is Serve at an address of the caller's choice, unless that is empty.
+func ServeAt(address string, handler http.Handler) (*Server, error) {
+	open := listen
+	if address != "" {
+		open = func() (net.Listener, error) { return net.Listen("tcp", address) }
+	}
+	listener, err := open()
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +67,7 @@ func (s *Server) serve(listener net.Listener) {
 }
 
 // URL has no trailing slash.
-func (s *Server) URL() string { return "http://" + s.address }
+func (s *Server) URL() string { return "http://" + strings.Replace(s.address, "[::]", "127.0.0.1", 1) }
 
 // SetDelay adds that much to every answer.
 func (s *Server) SetDelay(delay time.Duration) { s.delay.Store(int64(delay)) }

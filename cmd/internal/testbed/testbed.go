@@ -24,7 +24,6 @@ import (
 	"devolve/adapters/sandbox/stores"
 	"devolve/application"
 	"devolve/cmd/internal/service"
-	"devolve/domain/access"
 	"devolve/domain/pix"
 )
 
@@ -32,6 +31,8 @@ import (
 type Options struct {
 	// Address is the service's, and is a free port by default.
 	Address string
+	// ControlAddress and Seed are sandbox.Options'.
+	ControlAddress, Seed string
 	// DatabaseURL and RedisURL replace the private stores.
 	DatabaseURL, RedisURL string
 	PostgresSettings      []string
@@ -94,7 +95,7 @@ func (s *Testbed) start(ctx context.Context, o Options) (err error) {
 	if err := s.startStores(ctx, &o); err != nil {
 		return err
 	}
-	if s.World, err = sandbox.Start(api, o.Outbox); err != nil {
+	if s.World, err = (sandbox.Options{APIURL: api, ControlAddress: o.ControlAddress, Seed: o.Seed, Outbox: o.Outbox}).Start(); err != nil {
 		return err
 	}
 	s.closers = append(s.closers, s.World.Close)
@@ -106,9 +107,9 @@ func (s *Testbed) start(ctx context.Context, o Options) (err error) {
 	if err := s.openService(ctx, env, o); err != nil {
 		return err
 	}
-	client, secret, err := s.App.CreateClient(ctx, access.Client{Name: "sandbox", Scopes: access.Scopes})
+	client, secret, err := s.NewClient(ctx, "sandbox", "")
 	s.Info = Info{
-		API: api, Control: s.Control.URL(), ISPB: sandbox.ISPB, ClientID: string(client.ID), ClientSecret: secret,
+		API: api, Control: s.Control.URL(), ISPB: sandbox.ISPB, ClientID: client, ClientSecret: secret,
 		Console: api + "/admin", OperatorUser: sandbox.Operator, OperatorPassword: s.OperatorPassword, Env: env,
 	}
 	if err != nil || o.NoServe {
