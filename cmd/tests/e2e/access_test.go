@@ -28,6 +28,11 @@ func TestTokens(t *testing.T) {
 	basic := form.with("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(id+":"+secret)))
 	has(t, form.ok(post, "/oauth/token", "grant_type=client_credentials&client_id="+id+"&client_secret="+secret), "token_type", "Bearer", "expires_in", "3600")
 	has(t, basic.ok(post, "/oauth/token", "grant_type=client_credentials&scope=pix.read"), "scope", "pix.read")
+	has(t, basic.ok(post, "/oauth/token", "grant_type=client_credentials&scope=cobv.write+cob.write+pix.read"), "scope", "cob.write pix.read")
+	has(t, basic.ok(post, "/oauth/token?scope=pix.read%20payloadlocation.read", "grant_type=client_credentials"), "scope", "pix.read")
+	reader, readersSecret, err := w.App.CreateClient(t.Context(), access.Client{Name: "reader", Scopes: []access.Scope{access.PixRead}})
+	require.NoError(t, err)
+	has(t, w.anonymous().ok(post, "/oauth/token", body{"client_id": reader.ID, "client_secret": readersSecret, "audience": 1}), "scope", "pix.read cob.read")
 	has(t, basic.try(post, "/oauth/token", "grant_type=password"), "error", "unsupported_grant_type")
 	has(t, basic.try(post, "/oauth/token", "scope=admin"), "error", "invalid_scope")
 
@@ -72,11 +77,14 @@ func (w *world) probes(owner customer) map[string]probe {
 	_, collection := owner.collect("5.00")
 	initiation := owner.initiate(body{"type": "KEY", "key": w.customer(nil).Text("pixKey")})
 	endpoint := "/v1/webhooks/" + owner.own().expect(201, post, "/v1/webhooks", body{"url": w.Info.Control + "/receiver/owner"}).Text("id")
-	callback := regulator + "/webhook/" + owner.Text("pixKey")
+	callback := "/webhook/" + owner.Text("pixKey")
+	charge := body{"chave": owner.Text("pixKey"), "valor": body{"original": "1.00"}}
+	owner.api.expect(201, put, "/cob/"+orderTxID, charge)
+	immediate := strings.Replace(collection, "collections", "collections/immediate", 1)
 	hook := body{"webhookUrl": w.Info.Control + "/receiver/callback"}
-	owner.api.ok(put, callback, hook)
+	owner.api.ok(put, regulator+callback, hook)
 	delivery := w.api.await("/v1/webhook-deliveries?resource_id="+p.id, "items.#", "1").Text("items.0.id")
-	const always = "/pix?inicio=2000-01-01T00:00:00Z&fim=2100-01-01T00:00:00Z"
+	const always = "?inicio=2000-01-01T00:00:00Z&fim=2100-01-01T00:00:00Z"
 	one, valor := body{"amount": "1.00"}, body{"valor": "1.00"}
 
 	probes := map[string]probe{
@@ -97,13 +105,27 @@ func (w *world) probes(owner customer) map[string]probe {
 		"DELETE /v1/webhooks/:id":                 {path: endpoint, stranger: 404},
 		"GET /v1/webhook-deliveries":              {path: "/v1/webhook-deliveries?resource_id=" + p.id, stranger: 200, empty: "items"},
 		"POST /v1/webhook-deliveries/:id/resend":  {path: "/v1/webhook-deliveries/" + delivery + "/resend", stranger: 404},
-		"GET /api/v2/webhook":                     {stranger: 200, empty: "webhooks"},
-		"PUT /api/v2/webhook/+":                   {path: callback, sent: hook, stranger: 400},
-		"GET /api/v2/webhook/+":                   {path: callback, stranger: 404},
-		"DELETE /api/v2/webhook/+":                {path: callback, stranger: 404},
+
+		"GET /v1/transfers/:transfer_id/refunds/:refund_id": {path: p.path() + "/refunds/" + r.id, stranger: 404},
+		"POST /v1/collections/immediate":                    {sent: with(one, body{"receiverKey": owner.Text("pixKey")}), stranger: 404},
+		"GET /v1/collections/immediate":                     {stranger: 200, empty: "items"},
+		"GET /v1/collections/immediate/txid/:txid":          {path: "/v1/collections/immediate/txid/" + orderTxID, stranger: 404},
+		"GET /v1/collections/immediate/:id":                 {path: immediate, stranger: 404},
+		"PUT /v1/collections/immediate/:id":                 {path: immediate, sent: one, stranger: 404},
+		"DELETE /v1/collections/immediate/:id":              {path: immediate, stranger: 404},
 	}
-	for _, base := range []string{regulator, root} {
-		probes["GET "+base+"/pix"] = probe{path: base + always, stranger: 200, empty: "pix"}
+	for _, base := range []string{regulator, "/v2", root} {
+		noKey := map[bool]int{true: 404, false: 400}[base == root]
+		probes["GET "+base+"/webhook"] = probe{stranger: 200, empty: "webhooks"}
+		probes["PUT "+base+"/webhook/+"] = probe{path: base + callback, sent: hook, stranger: 400}
+		probes["GET "+base+"/webhook/+"] = probe{path: base + callback, stranger: 404}
+		probes["DELETE "+base+"/webhook/+"] = probe{path: base + callback, stranger: 404}
+		probes["POST "+base+"/cob"] = probe{sent: charge, stranger: noKey}
+		probes["GET "+base+"/cob"] = probe{path: base + "/cob" + always, stranger: 200, empty: "cobs"}
+		probes["PUT "+base+"/cob/:txid"] = probe{path: base + "/cob/" + orderTxID, sent: charge, stranger: noKey}
+		probes["PATCH "+base+"/cob/:txid"] = probe{path: base + "/cob/" + orderTxID, sent: charge, stranger: 404}
+		probes["GET "+base+"/cob/:txid"] = probe{path: base + "/cob/" + orderTxID, stranger: 404}
+		probes["GET "+base+"/pix"] = probe{path: base + "/pix" + always, stranger: 200, empty: "pix"}
 		probes["GET "+base+"/pix/:e2eid"] = probe{path: base + "/pix/" + p.e2e, stranger: 404}
 		probes["GET "+base+"/pix/:e2eid/devolucao/:id"] = probe{path: p.devolucao(base, "mine"), stranger: 404}
 		probes["PUT "+base+"/pix/:e2eid/devolucao/:id"] = probe{path: p.devolucao(base, "mine"), sent: valor, stranger: 404}
@@ -115,7 +137,7 @@ func TestEveryRouteRefusesNoTokenAWrongScopeAndAnotherAccount(t *testing.T) {
 	w := newWorld(t)
 	owner := w.customer(nil)
 	probes, stranger := w.probes(owner), w.customer(body{"balance": "100.00"}).own().with("X-Reason", "MD06")
-	public := []string{"/oauth/token", eventsPath, "/health", "/readyz", "/openapi.yaml"}
+	public := []string{"/oauth/token", eventsPath, "/health", "/readyz", "/openapi.yaml", "/docs"}
 	for _, route := range httpapi.Routes() {
 		if slices.Contains(public, route.Path) {
 			continue

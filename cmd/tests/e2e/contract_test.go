@@ -73,6 +73,9 @@ func closeObjects(ref *openapi3.SchemaRef) {
 
 func checkExchange(t *testing.T, r reply, looseRequest bool) {
 	t.Helper()
+	if rest, short := strings.CutPrefix(r.Request.URL.Path, "/v2/"); short {
+		r.Request.URL.Path = "/api/v2/" + rest
+	}
 	ours().check(t, r, !looseRequest && r.Status < http.StatusBadRequest)
 	if strings.HasPrefix(r.Request.URL.Path, "/api/v2/") && regulators() != nil {
 		regulators().check(t, r, false)
@@ -115,6 +118,10 @@ func (w *world) checkWebhook(webhook sandbox.Webhook) {
 	switch {
 	case payload.Get("type").String() == "REFUND":
 		schema = "RefundEventV2"
+	case payload.Get("infraction_report_status").Exists():
+		schema = "InfractionReport"
+	case payload.Get("refund_request_status").Exists():
+		schema = "RefundRequest"
 	case payload.Get("pix").Exists():
 		if schema = "PixCallback"; regulators() != nil {
 			conforms(w.t, regulators().Components.Schemas["Pix"], []byte(payload.Get("pix.0").Raw))
@@ -146,12 +153,14 @@ func TestOpenAPIHasExactlyTheRoutesAndScopesThatAreServed(t *testing.T) {
 	require.NoError(t, doc.Validate(t.Context()))
 	var served, described []string
 	for _, r := range httpapi.Routes() {
-		served = append(served, r.Method+" "+parameter.ReplaceAllString(r.Path, "*")+" "+string(r.Scope))
+		if !strings.HasPrefix(r.Path, "/v2/") { // The file names them as those of /api/v2.
+			served = append(served, r.Method+" "+parameter.ReplaceAllString(r.Path, "*")+" "+string(r.Scope))
+		}
 	}
 	for path, item := range doc.Paths.Map() {
 		for method, operation := range item.Operations() {
 			scope := ""
-			if operation.Security != nil {
+			if len(*operation.Security) > 0 {
 				scope = (*operation.Security)[0]["oauth"][0]
 			}
 			described = append(described, method+" "+parameter.ReplaceAllString(path, "*")+" "+scope)
@@ -165,6 +174,13 @@ func TestServiceRoutes(t *testing.T) {
 	has(t, w.api.ok(get, "/health", nil), "status", "alive")
 	has(t, w.api.ok(get, "/readyz", nil), "status", "ready")
 	assert.Equal(t, string(httpapi.OpenAPI), w.operator.ok(get, "/openapi.yaml", nil).Raw)
+	page := w.operator.ok(get, "/docs", nil).Raw
+	assert.Contains(t, page, "/v1/transfers/{transfer_id}/refunds")
+	assert.NotRegexp(t, `<script|(src|href)="(https?:)?//`, page)
+	for _, link := range regexp.MustCompile(`href="#([^"]+)"`).FindAllStringSubmatch(page, -1) {
+		assert.True(t, strings.Contains(page, `id="`+link[1]+`"`), link[1])
+	}
+	refused(t, w.api.try(post, "/v1/collections/duedate", body{}), 422, "NOT_SUPPORTED")
 	refused(t, w.api.try(get, "/v1/nothing", nil), 404, "NOT_FOUND")
 	refused(t, w.api.try(del, "/v1/refunds", nil), 405, "METHOD_NOT_ALLOWED")
 }

@@ -67,8 +67,9 @@ func TestEachWayForAnIntraPSPTransferToFail(t *testing.T) {
 	payee.set("open")
 
 	collection, path := payee.collect("10.00")
+	scanned := payer.initiate(body{"type": "QR_CODE", "emv": collection.Text("emv")})
 	payee.api.expect(204, del, path, nil)
-	fails("COLLECTION_INVALID", payer.initiate(body{"type": "QR_CODE", "emv": collection.Text("emv")}))
+	fails("COLLECTION_INVALID", scanned)
 
 	w.midaz(body{"fault": "refuse", "on": "create", "after": 1, "times": 1})
 	fails("INTERNAL_CREDIT_FAILED", byKey(payee))

@@ -32,7 +32,10 @@ var regulators = sync.OnceValue(func() *contract {
 		txid := schemas[schema].Value.Properties["txid"].Value
 		txid.AllOf = txid.AllOf[1:] // The first forbids the short txids that the second is there to allow.
 	}
-	schemas["ParametrosConsultaPix"].Value.Properties["cpf"].Value.Pattern = `^\d{11}$` // It is written between slashes.
+	for _, schema := range []string{"ParametrosConsultaPix", "ParametrosConsultaCob", "PessoaFisica"} {
+		schemas[schema].Value.Properties["cpf"].Value.Pattern = `^\d{11}$` // It is written between slashes.
+	}
+	schemas["CobsConsultadas"].Value.Properties["cobs"].Value.Items.Value.AllOf[1].Value.Required = []string{"status", "txid"} // No schema has idCob.
 	return new(route(doc))
 })
 
