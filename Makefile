@@ -7,7 +7,7 @@ LINTER = bin/golangci-lint-$(LINTER_VERSION)
 APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF = bin/apidiff-$(APIDIFF_VERSION)
 
-.PHONY: build demo run test lint chaos fuzz bench bench-full bench-cases bench-books dist install clean
+.PHONY: build demo run test clients lint chaos fuzz bench bench-full bench-cases bench-books dist install clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/devolve ./cmd/devolve
@@ -20,6 +20,11 @@ run: build
 
 test:
 	go test -race -count=1 -timeout 15m ./...
+
+# Other people's libraries, which the tests run against the sandbox once they are installed.
+clients:
+	npm ci --prefix cmd/tests/clients --no-audit --no-fund
+	go -C cmd/tests/clients/testdata/generated mod download
 
 lint: $(LINTER) $(APIDIFF)
 	$(LINTER) run ./...
