@@ -61,7 +61,9 @@ type medPayout struct {
 }
 
 // isMEDs reports whether MED made it for a request. Every request of a client's has a description.
-func (p medPayout) isMEDs() bool { return p.Payment.Description == "" && p.Answers != "" && p.Undoes == "" }
+func (p medPayout) isMEDs() bool {
+	return p.Payment.Description == "" && p.Answers != "" && p.Undoes == ""
+}
 
 func (p medPayout) toVictim() bool { return p.Payment.Purpose == "IPRT" }
 
