@@ -104,7 +104,7 @@ func New(p Ports, policy Policy) *App {
 	showing := transfers.New(e, p.Store)
 	receiving := cashins.New(e, cashins.Config{
 		Settings: p.Settings, Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT,
-		ISPB: policy.ISPB, DefaultFee: policy.DefaultFee, BlockAlias: policy.BlockAlias,
+		ISPB: policy.ISPB, DefaultFee: policy.DefaultFee, BlockAlias: policy.BlockAlias, ClearingAlias: policy.ClearingAlias,
 	})
 	paying := payouts.New(e, payouts.Config{
 		Settings: p.Settings, Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT, Transfers: showing, CashIns: receiving,

@@ -58,6 +58,15 @@ func (c *Client) OwnAccountLacks(ctx context.Context, alias ledger.Alias) (strin
 	return why, err
 }
 
+// IsCustomers reports whether the CRM has bank details for the account, so that a Pix could reach it.
+func (c *Client) IsCustomers(ctx context.Context, alias ledger.Alias) bool {
+	a, _, err := c.readByAlias(ctx, alias)
+	if err == nil {
+		_, err = c.linkOf(ctx, a.ID)
+	}
+	return err == nil
+}
+
 func (c *Client) cannotReceive(a account, b balance, l link) string {
 	switch {
 	case !a.inReais():
@@ -111,7 +120,7 @@ func (c *Client) unreachable(ctx context.Context, l link) (string, error) {
 	if errors.Is(err, ports.ErrNotFound) {
 		return "has no holder", nil
 	} else if lacks := party.Lacks(); lacks != "" || err != nil {
-		return "lacks " + lacks, err
+		return "lacks " + lacks + ", so it can have no key and make no cashout", err
 	}
 	found, err := c.AccountOf(ctx, party)
 	if errors.Is(err, ports.ErrNotFound) || err == nil && found.ID != l.AccountID {

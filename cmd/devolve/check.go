@@ -57,7 +57,7 @@ func (r *checkReport) addAccounts(ctx context.Context, config service.Config) {
 		}
 		shown.show("Looked at %d accounts…", seen)
 	})
-	check := service.Check{Name: "Midaz: the CRM's accounts", Result: service.Passed, Detail: fmt.Sprintf("%d of %d could not receive a Pix", len(r.Accounts), seen)}
+	check := service.Check{Name: "Midaz: the CRM's accounts", Result: service.Passed, Detail: fmt.Sprintf("%d of %d could not receive a Pix, or could have no key", len(r.Accounts), seen)}
 	if err != nil {
 		check.Result, check.Detail, check.Setting, check.Remedy = service.Failed, err.Error(), "PLUGIN_CRM_BASE_URL", "run it again once Midaz answers"
 	} else if len(r.Accounts) > 0 {

@@ -31,7 +31,7 @@ type importer[T any] struct {
 	read    func(*sheet.Row) T
 	// unique has the columns in which no value may be twice, and values gives a row's.
 	unique []string
-	values func(T) []string
+	values func(T) []sheet.Value
 	take   func(ctx context.Context, rows []T, save bool) ([]application.ImportOutcome, error)
 }
 
@@ -97,9 +97,9 @@ func (im importer[T]) pass(ctx context.Context, file *os.File, save bool) (effec
 		if problems.add(row.Problems...); len(row.Problems) > 0 {
 			return nil
 		}
-		for column, text := range im.values(value) {
-			if text != "" && !save {
-				err = errors.Join(err, repeats.Note(row.Line, column, text))
+		for column, cell := range im.values(value) {
+			if cell.Text != "" && !save {
+				err = errors.Join(err, repeats.Note(row.Line, column, cell))
 			}
 		}
 		if batch, lines = append(batch, value), append(lines, row.Line); len(batch) == batchSize {
@@ -108,8 +108,9 @@ func (im importer[T]) pass(ctx context.Context, file *os.File, save bool) (effec
 		return err
 	})
 	if err == nil {
-		err = errors.Join(flush(), repeats.Each(func(line, column, first int) {
-			problems.add(sheet.Problem{Line: line, Column: im.unique[column], Cause: fmt.Sprintf("repeats line %d", first)})
+		err = errors.Join(flush(), repeats.Each(func(line, column, first int, paired bool) {
+			cause := map[bool]string{false: "repeats line %d", true: "is the other side of line %d, which has another amount or refunded"}[paired]
+			problems.add(sheet.Problem{Line: line, Column: im.unique[column], Cause: fmt.Sprintf(cause, first)})
 		}))
 	}
 	return done, errors.Join(err, problems.err())

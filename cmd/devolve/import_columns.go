@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -34,7 +35,7 @@ func (c importKeysCommand) Run(ctx context.Context) error {
 		read: func(row *sheet.Row) ledger.KeyEntry {
 			return ledger.KeyEntry{Key: sheet.Read(row, "key", unlessMangled(pix.ParseKey)), Account: sheet.Read(row, "account_id", uuidOf[ledger.AccountID])}
 		},
-		unique: []string{"key"}, values: func(entry ledger.KeyEntry) []string { return []string{string(entry.Key)} },
+		unique: []string{"key"}, values: func(entry ledger.KeyEntry) []sheet.Value { return []sheet.Value{{Text: string(entry.Key)}} },
 		take: s.App.StartImport().Keys,
 	}.run(ctx, c.importFlags)
 }
@@ -59,11 +60,12 @@ func (c importTransfersCommand) Run(ctx context.Context) error {
 	defer s.Close()
 	return importer[legacy.Transfer]{
 		columns: transferColumns, read: readTransfer, take: s.App.StartImport().Transfers,
-		unique: []string{"end_to_end_id", "id"}, values: func(t legacy.Transfer) []string {
+		unique: []string{"end_to_end_id", "id"}, values: func(t legacy.Transfer) []sheet.Value {
+			id := sheet.Value{Text: string(t.EndToEnd)}
 			if t.Other.ISPB == config.Policy.ISPB { // An intra-PSP transfer has a row for each side.
-				return []string{string(t.EndToEnd) + string(t.Kind), string(t.ID)}
+				id.Side, id.Agreed = map[operation.Kind]uint8{operation.CashIn: 1, operation.Cashout: 2}[t.Kind], fmt.Sprint(t.Amount, t.Refunded)
 			}
-			return []string{string(t.EndToEnd), string(t.ID)}
+			return []sheet.Value{id, {Text: string(t.ID)}}
 		},
 	}.run(ctx, c.importFlags)
 }

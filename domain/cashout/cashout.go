@@ -18,6 +18,8 @@ type Terms struct {
 	Returns map[operation.ID]pix.Amount `json:"returns,omitempty"`
 	// RefundedElsewhere came back through another system, before the cashout was imported.
 	RefundedElsewhere pix.Amount `json:"refundedElsewhere,omitzero"`
+	// CountedAt is when that was last raised.
+	CountedAt time.Time `json:"countedAt,omitzero"`
 	// Repays is set on a payment that MED makes, and not the customer.
 	Repays payout.Source `json:"repays,omitzero"`
 }
@@ -82,8 +84,17 @@ func (c *Cashout) LeftToRefund() pix.Amount { return c.State().Unreturned() }
 
 // CountElsewhere counts more that came back through another system.
 func (c *Cashout) CountElsewhere(amount pix.Amount, now time.Time) {
-	c.terms.RefundedElsewhere += amount
+	c.terms.RefundedElsewhere, c.terms.CountedAt = c.terms.RefundedElsewhere+amount, now
 	c.Head().Record(now, "refunded elsewhere", amount.String())
+}
+
+// CheckUncounted refuses a refund that we never approved, if it may be one that the other system has credited.
+func (s State) CheckUncounted(cashIn operation.ID, refund pix.Payment, settledAt time.Time) error {
+	earlier := settledAt.Before(s.CountedAt) || refund.ID.Stamp().Add(time.Minute).Before(s.CountedAt)
+	if s.Returns[cashIn] == 0 && !settledAt.IsZero() && earlier && refund.Amount <= s.RefundedElsewhere {
+		return fault.New(fault.NotRefundable, "it is from before its cashout was imported with %s refunded, so the old system may have credited it", s.RefundedElsewhere)
+	}
+	return nil
 }
 
 // ExpectReturn counts a refund from the payee. Repeating it changes nothing.

@@ -20,9 +20,12 @@ const UsualLife = 24 * time.Hour
 
 // The regulator's limits on what a charge tells its payer.
 const (
-	LongestNote, LongestDebtorName               = 140, 200
-	MostItems, LongestItemName, LongestItemValue = 50, 50, 200
-	LongestLife                                  = math.MaxInt32 * time.Second
+	LongestNote       = 140
+	LongestDebtorName = 200
+	MostItems         = 50
+	LongestItemName   = 50
+	LongestItemValue  = 200
+	LongestLife       = math.MaxInt32 * time.Second
 )
 
 // Details is what a merchant may say beside the key, the amount and the life.

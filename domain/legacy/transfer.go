@@ -35,10 +35,12 @@ type Transfer struct {
 }
 
 // Check applies the rules that need nothing but the transfer.
-func (t Transfer) Check(now time.Time) *fault.Error {
+func (t Transfer) Check(own pix.ISPB, now time.Time) *fault.Error {
 	switch {
 	case t.EndToEnd[0] == 'D':
 		return fault.Invalid("is a refund's id: add its amount to the refunded of its Pix instead").On("end_to_end_id")
+	case t.Kind == operation.CashIn && pix.ISPB(t.EndToEnd[1:9]) == own && t.Other.ISPB == "":
+		return fault.Invalid("is required, since the end_to_end_id is one of ours: give %s if the payer is our customer", own).On("other_ispb")
 	case t.Amount == 0:
 		return fault.Invalid("must be above zero").On("amount")
 	case t.Refunded > t.Amount:
@@ -71,14 +73,12 @@ func (t Transfer) Operation(alias ledger.Alias, own pix.Party, now time.Time) op
 	payment := pix.Payment{ID: t.EndToEnd, Amount: t.Amount, TxID: t.TxID, Payer: own, Payee: t.Other}
 	movement := ledger.Movement{Stage: ledger.Made, Transaction: t.Transaction}
 	if t.Kind == operation.Cashout {
-		return cashout.Restore(cashout.State{Terms: cashout.Terms{RefundedElsewhere: t.Refunded}, State: payout.State{
+		return cashout.Restore(cashout.State{Terms: cashout.Terms{RefundedElsewhere: t.Refunded, CountedAt: now}, State: payout.State{
 			Head: head, Account: t.Account, Payment: payment, Internal: inHouse, Imported: true, Status: operation.Completed,
 			FinishedAt: t.SettledAt, Vetted: true, Debit: movement, Verdict: payout.Paid, Balanced: true,
 		}})
 	}
-	if issuer := pix.ISPB(t.EndToEnd[1:9]); issuer != own.ISPB {
-		t.Other.ISPB = cmp.Or(t.Other.ISPB, issuer)
-	}
+	t.Other.ISPB = cmp.Or(t.Other.ISPB, pix.ISPB(t.EndToEnd[1:9]))
 	payment.Payer, payment.Payee = t.Other, own
 	s := cashin.State{
 		Head: head, Payment: payment, Recipient: cashin.Recipient{Account: t.Account, Alias: alias}, Status: operation.Completed, SettledAt: t.SettledAt,
@@ -107,6 +107,15 @@ func Of(op operation.Operation) (t Transfer, imported bool) {
 		return t, s.Imported
 	}
 	return t, false
+}
+
+// Pairs checks the stored other side of an intra-PSP transfer.
+func (t Transfer) Pairs(otherSide operation.Operation) *fault.Error {
+	stored, imported := Of(otherSide)
+	if !imported || stored.Other.ISPB != t.Other.ISPB {
+		return fault.Invalid("is that of %s %s, which is not the other side of an imported intra-PSP transfer", stored.Kind, stored.ID).On("end_to_end_id")
+	}
+	return same("amount", t.Amount, stored.Amount)
 }
 
 // Contradicts compares the transfer with the stored operation of its end-to-end id. What it leaves out contradicts nothing, and nor does a higher Refunded.

@@ -45,6 +45,12 @@ func NewReturnID(issuer ISPB, now time.Time, random string) EndToEndID {
 	return newID("D", issuer, now, random)
 }
 
+// Stamp is the minute that the id says it was made in, or zero if that is no time.
+func (id EndToEndID) Stamp() time.Time {
+	stamp, _ := time.Parse("200601021504", string(id[min(len(id), 9):min(len(id), 21)]))
+	return stamp
+}
+
 func newID(prefix string, issuer ISPB, now time.Time, random string) EndToEndID {
 	return EndToEndID(prefix + string(issuer) + now.UTC().Format("200601021504") + random[:11])
 }

@@ -20,6 +20,9 @@ var (
 // ParseTypedAmount reads reais as people and spreadsheets write them: 1234.56, 1.234,56 or R$ 1,234.56. It never guesses.
 func ParseTypedAmount(typed string) (Amount, error) {
 	text := strings.TrimSpace(spaces.Replace(currencyMarks.Replace(typed)))
+	if text == "-" { // A spreadsheet's accounting format writes zero so.
+		return 0, nil
+	}
 	if ambiguous.MatchString(text) {
 		return 0, fault.Invalid("is ambiguous, since its mark may be for thousands or for decimals: write it with two decimals, as in %s,00", thousands.Replace(text))
 	}

@@ -32,7 +32,9 @@ func (k *Kept) Count(op operation.Operation, alias ledger.Alias) {
 		}
 	case *clearing.Batch:
 		if m := op.Posting(); m.Unsettled() {
-			k.Most += m.From.Of(alias)
+			if k.Most += m.From.Of(alias); op.Head().Flagged(operation.ClearingRefused) && !m.Doubt.Exists() {
+				k.Least += m.From.Of(alias)
+			}
 		}
 	case interface{ Progress() payout.State }:
 		if s := op.Progress(); s.Clearing() == alias && s.Verdict == payout.Paid && !s.Balanced {

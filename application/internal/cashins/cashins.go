@@ -19,9 +19,9 @@ type Config struct {
 	Provider  ports.Provider
 	DICT      ports.DICT
 
-	ISPB       pix.ISPB
-	DefaultFee cashin.Fee
-	BlockAlias ledger.Alias
+	ISPB                      pix.ISPB
+	DefaultFee                cashin.Fee
+	BlockAlias, ClearingAlias ledger.Alias
 }
 
 // Service has the use cases.

@@ -38,8 +38,8 @@ func (s *Service) SetFee(ctx context.Context, account ledger.AccountID, fee cash
 	if _, err := s.Directory.Account(ctx, account); err != nil {
 		return refuse.IfNotFound(err, refuse.NoAccount)
 	}
-	if fee.Alias == s.BlockAlias {
-		return fault.Invalid("must not be the account that holds blocked money").On("accountAlias")
+	if refusal := s.CheckNotPooled(fee.Alias, "accountAlias"); refusal != nil {
+		return refusal
 	}
 	if fee.Alias != "" {
 		if _, err := s.Directory.AccountByAlias(ctx, fee.Alias); err != nil {
@@ -53,6 +53,18 @@ func (s *Service) SetFee(ctx context.Context, account ledger.AccountID, fee cash
 func (s *Service) RemoveFee(ctx context.Context, account ledger.AccountID) error {
 	if err := s.Settings.DeleteFee(ctx, account); !errors.Is(err, ports.ErrNotFound) {
 		return err
+	}
+	return nil
+}
+
+// CheckNotPooled refuses the accounts in which we keep other people's money.
+func (s *Service) CheckNotPooled(alias ledger.Alias, field string) *fault.Error {
+	switch alias {
+	case "":
+	case s.BlockAlias:
+		return fault.Invalid("must not be the account that holds blocked money").On(field)
+	case s.ClearingAlias, ledger.External:
+		return fault.Invalid("must not be the clearing account, or the external one").On(field)
 	}
 	return nil
 }

@@ -22,6 +22,9 @@ func reserve(u *engine.UnitOfWork, c *cashin.CashIn, recipient *cashin.Recipient
 		if paid.State().Payment.Purpose == pix.LaterHopPayment {
 			c.ForgetPayer()
 		}
+		if err := paid.State().CheckUncounted(state.ID, state.Payment, state.SettledAt); err != nil {
+			return err
+		}
 		return paid.ExpectReturn(state.ID, state.Payment.Amount, u.Now)
 	}
 	charge, err := byTxID(u, recipient.Account, state.Payment.TxID)

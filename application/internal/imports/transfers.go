@@ -84,7 +84,10 @@ func (i *Import) learnAccounts(ctx context.Context, transfers []legacy.Transfer,
 }
 
 func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored) (Outcome, error) {
-	refusal := t.Check(u.Now)
+	refusal := t.Check(i.ISPB, u.Now)
+	if refusal == nil && found.otherSide != nil {
+		refusal = t.Pairs(found.otherSide)
+	}
 	switch {
 	case refusal != nil:
 		return refused(refusal)
@@ -101,7 +104,7 @@ func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored)
 	if t.Fee.Amount > 0 {
 		_, noFeeTaker = i.feeTakers.of(t.Fee.Alias, "fee_alias")
 	}
-	if refusal = cmp.Or(noAccount, noHolder, noFeeTaker); refusal != nil {
+	if refusal = cmp.Or(noAccount, noHolder, noFeeTaker, i.CashIns.CheckNotPooled(alias, "account_id"), i.CashIns.CheckNotPooled(t.Fee.Alias, "fee_alias")); refusal != nil {
 		return refused(refusal)
 	}
 	t.ID = cmp.Or(t.ID, u.NewID())

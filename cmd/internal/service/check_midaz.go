@@ -37,7 +37,10 @@ func (c Config) checkMidaz(ctx context.Context) (l checklist) {
 			continue
 		}
 		lacks, err := client.OwnAccountLacks(ctx, own.alias)
-		setting, remedy := own.setting, "name an active account in BRL that may send and receive"
+		if lacks == "" && own.alias != c.Policy.DefaultFee.Alias && client.IsCustomers(ctx, own.alias) {
+			lacks = "is a customer's, by the CRM"
+		}
+		setting, remedy := own.setting, "name an active account of the institution's, in BRL, that may send and receive"
 		if err != nil {
 			setting, remedy = "MIDAZ_TRANSACTION_URL", "give the address at which Midaz serves balances and transactions"
 		}

@@ -38,6 +38,7 @@ func TestCheckNamesTheSettingThatIsWrong(t *testing.T) {
 		{"PLUGIN_CRM_BASE_URL", "http://" + nowhere, "refused"},
 		{"MED_BLOCK_ALIAS", "@nobody", "@nobody does not exist"},
 		{"MIDAZ_CLEARING_ALIAS", frozen.alias, "may not send"},
+		{"MED_BLOCK_ALIAS", w.customer(nil).alias, "is a customer's"},
 		{"CASHIN_FEE_ALIAS", "@nobody", "does not exist"},
 		{"BTG_CLIENT_SECRET", "wrong", "401"},
 	} {

@@ -8,8 +8,11 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"devolve/adapters/sandbox"
+	"devolve/adapters/sandbox/btgsim"
+	"devolve/domain/operation"
 	"devolve/domain/pix"
 )
 
@@ -111,4 +114,32 @@ func TestImportedKeysReceive(t *testing.T) {
 	w.btg("confirm")
 	payer.payKey("ana@example.com", "10.00").becomes("COMPLETED")
 	payee.holds("10.00", "0.00")
+}
+
+func TestAnImportCannotReachOtherPeoplesMoney(t *testing.T) {
+	w := newWorld(t)
+	a, b, ours := w.customer(body{"balance": "50.00"}), w.customer(nil), string(sandbox.ISPB)
+	midaz, book := w.inMidaz()
+	pool, paid, inHouse := customer{id: midaz.ok(get, book+"/accounts/alias/"+sandbox.BlockAlias, nil).Text("id")}, a.payOtherBank("50.00"), a.old(sandbox.ISPB)
+	said := w.imports(1, a.old("99999004").row("CASHIN", "100", "0", "5", sandbox.BlockAlias), a.old("99999004").row("CASHIN", "100", "0", "5", sandbox.ClearingAlias),
+		pool.old("99999004").row("CASHIN", "3", "0"), b.old(sandbox.ISPB).row("CASHIN", "10", "0"), transfer{b, "", paid.e2e}.row("CASHIN", "50", "0", "", "", ours),
+		inHouse.row("CASHOUT", "10", "0", "", "", ours), transfer{b, "", inHouse.e2e}.row("CASHIN", "100", "0", "", "", ours))
+	for _, problem := range []string{
+		"line 2, column fee_alias: must not be", "line 3, column fee_alias: must not be", "line 4, column account_id: must not be", "line 5, column other_ispb: is required",
+		"line 6, column end_to_end_id: is that of cashout", "line 8, column end_to_end_id: is the other side of line 7",
+	} {
+		assert.Contains(t, said, problem)
+	}
+	refused(t, w.api.try(put, "/v1/accounts/"+a.id+"/fee", body{"flat": "1.00", "accountAlias": sandbox.ClearingAlias}), 400, "PIX-0004")
+}
+
+func TestARefundThatTheImportCountsIsNotCreditedAgain(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).old(sandbox.ISPB)
+	w.imports(0, p.row("CASHOUT", "100", "30"))
+	id, _, err := w.BTG.Offer(btgsim.Incoming{Amount: 30_00, Original: pix.EndToEndID(p.e2e), Reason: pix.CustomerAsked, SettledAt: lastWeek.Add(time.Hour)})
+	require.NoError(t, err)
+	w.asksAttention(w.tell(w.BTG.Conclude(id, true)).Text("id"), operation.CannotCredit)
+	w.control.ok(post, "/btg/refunds", body{"endToEndId": p.e2e, "amount": "20.00"})
+	p.holds("20.00", "0.00")
 }

@@ -20,11 +20,21 @@ type sighting struct {
 	Hash   [16]byte
 	Line   uint32
 	Column uint32
+	Side   uint8
+	Agreed [8]byte
+}
+
+// Value is one cell that must not be in its column twice.
+type Value struct {
+	Text string
+	// Side lets it be there once as 1 and once as 2, if both have the same Agreed.
+	Side   uint8
+	Agreed string
 }
 
 // Note takes one cell. column is a number of the caller's.
-func (r *Repeats) Note(line, column int, value string) (err error) {
-	sum := sha256.Sum256([]byte(value))
+func (r *Repeats) Note(line, column int, value Value) (err error) {
+	sum, agreed := sha256.Sum256([]byte(value.Text)), sha256.Sum256([]byte(value.Agreed))
 	share := int(sum[31]) % len(r.files)
 	if r.files[share] == nil {
 		if r.files[share], err = os.CreateTemp("", "devolve-import-"); err != nil {
@@ -32,11 +42,11 @@ func (r *Repeats) Note(line, column int, value string) (err error) {
 		}
 		r.writers[share], err = bufio.NewWriter(r.files[share]), os.Remove(r.files[share].Name()) // It lasts while it is open.
 	}
-	return errors.Join(err, binary.Write(r.writers[share], binary.LittleEndian, sighting{[16]byte(sum[:]), uint32(line), uint32(column)}))
+	return errors.Join(err, binary.Write(r.writers[share], binary.LittleEndian, sighting{[16]byte(sum[:]), uint32(line), uint32(column), value.Side, [8]byte(agreed[:])}))
 }
 
-// Each reports every later sighting of a value in one column, with the line of its first.
-func (r *Repeats) Each(report func(line, column, first int)) error {
+// Each reports every later sighting of a value in one column, with the line of its first. paired says that they are two sides that disagree.
+func (r *Repeats) Each(report func(line, column, first int, paired bool)) error {
 	for share, file := range r.files {
 		if file == nil {
 			continue
@@ -49,12 +59,19 @@ func (r *Repeats) Each(report func(line, column, first int)) error {
 		if err = errors.Join(err, binary.Read(bytes.NewReader(noted), binary.LittleEndian, sightings)); err != nil {
 			return err
 		}
-		firsts := map[sighting]uint32{}
+		firsts := map[sighting]sighting{}
 		for _, s := range sightings {
-			if value := (sighting{Hash: s.Hash, Column: s.Column}); firsts[value] == 0 {
-				firsts[value] = s.Line
-			} else {
-				report(int(s.Line), int(s.Column), int(firsts[value]))
+			value := sighting{Hash: s.Hash, Column: s.Column}
+			first, seen := firsts[value]
+			paired := first.Side*s.Side == 2
+			switch {
+			case !seen:
+				firsts[value] = s
+			case paired && first.Agreed == s.Agreed:
+				first.Side = 0 // A third would be a repeat.
+				firsts[value] = first
+			default:
+				report(int(s.Line), int(s.Column), int(first.Line), paired)
 			}
 		}
 	}

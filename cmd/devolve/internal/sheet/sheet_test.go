@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -73,8 +74,11 @@ func TestTime(t *testing.T) {
 func TestRepeatsAreFoundInTheirOwnColumn(t *testing.T) {
 	var repeats Repeats
 	defer repeats.Close()
-	require.NoError(t, errors.Join(repeats.Note(2, 0, "a"), repeats.Note(3, 1, "a"), repeats.Note(4, 0, "b"), repeats.Note(5, 0, "a")))
-	var found [][3]int
-	require.NoError(t, repeats.Each(func(line, column, first int) { found = append(found, [3]int{line, column, first}) }))
-	assert.Equal(t, [][3]int{{5, 0, 2}}, found)
+	for line, value := range []Value{{Text: "a"}, {Text: "b"}, {Text: "a"}, {"c", 1, "x"}, {"c", 2, "x"}, {"c", 2, "x"}, {"d", 2, "x"}, {"d", 1, "y"}} {
+		require.NoError(t, repeats.Note(line, 0, value))
+	}
+	require.NoError(t, repeats.Note(8, 1, Value{Text: "a"}))
+	var found []string
+	require.NoError(t, repeats.Each(func(line, _, first int, paired bool) { found = append(found, fmt.Sprint(line, first, paired)) }))
+	assert.ElementsMatch(t, []string{"2 0 false", "5 3 false", "7 6 true"}, found)
 }
