@@ -34,6 +34,7 @@ type (
 
 	Payer               = payouts.Payer
 	RefundOrder         = payouts.RefundOrder
+	SendBackOrder       = payouts.SendBackOrder
 	CashoutOrder        = payouts.CashoutOrder
 	CashoutConfirmation = payouts.CashoutConfirmation
 	Unblocked           = payouts.Unblocked

@@ -43,6 +43,9 @@ type transferUseCases interface {
 
 // cashInUseCases is internal/cashins.
 type cashInUseCases interface {
+	PauseCredit(ctx context.Context, id operation.ID) error
+	ResumeCredit(ctx context.Context, id operation.ID) error
+
 	RegisterKey(ctx context.Context, caller access.Caller, key pix.Key, idem Idempotency) (Answer[ledger.KeyEntry], error)
 	Keys(ctx context.Context, caller access.Caller, offset, limit int) ([]ledger.KeyEntry, error)
 	DeleteKey(ctx context.Context, caller access.Caller, key pix.Key) error
@@ -62,6 +65,8 @@ type cashInUseCases interface {
 // payoutUseCases is internal/payouts.
 type payoutUseCases interface {
 	RequestRefund(ctx context.Context, caller access.Caller, order RefundOrder, idem Idempotency) (Answer[refund.State], error)
+	PreviewRefund(ctx context.Context, order RefundOrder) (refund.State, error)
+	SendBack(ctx context.Context, order SendBackOrder, idem Idempotency) (Answer[refund.State], error)
 	InitiateCashout(ctx context.Context, caller access.Caller, order CashoutOrder, idem Idempotency) (Answer[cashout.InitiationState], error)
 	ProcessCashout(ctx context.Context, caller access.Caller, order CashoutConfirmation, idem Idempotency) (Answer[cashout.State], error)
 	Unblock(ctx context.Context, caller access.Caller, id operation.ID, allowNotFound bool) (result Unblocked, err error)
@@ -124,6 +129,8 @@ type backofficeUseCases interface {
 	Backlog(ctx context.Context) (ports.Backlog, error)
 	Volumes(ctx context.Context, since time.Time) ([]ports.Volume, error)
 	RetryNow(ctx context.Context, id operation.ID) error
+	CreditAllTheSame(ctx context.Context, id operation.ID) error
+	SendBackTheRest(ctx context.Context, id operation.ID) error
 	ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error
 	CreateClient(ctx context.Context, client access.Client) (access.Client, string, error)
 	AdmitClient(ctx context.Context, client access.Client, secret string) (access.Client, error)

@@ -38,10 +38,10 @@ type codec struct {
 }
 
 var codecs = map[operation.Kind]codec{
-	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" || s.Imported }),
+	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" || s.Imported || !s.PausedAt.IsZero() }),
 	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" || s.Clearing() != "" || s.Imported }),
 	operation.Initiation:     firstUnless(cashout.RestoreInitiation, func(s cashout.InitiationState) bool { return s.Payment.Purpose != "" || s.Code != nil }),
-	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Undoes != "" || s.Clearing() != "" }),
+	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Undoes != "" || s.Clearing() != "" || s.Unbooked }),
 	operation.Report:         firstUnless(report.Restore, func(s report.State) bool { return s.Payment.Purpose != "" }),
 	operation.Collection:     firstUnless(collection.Restore, func(s collection.State) bool { return s.Revision() > 0 || !reflect.ValueOf(s.Details).IsZero() }),
 	operation.Infraction:     codecOf(2, med.RestoreInfraction),

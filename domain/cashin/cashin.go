@@ -60,6 +60,12 @@ type State struct {
 	// Rejected remembers an ERROR from the provider, which a confirmation contradicts.
 	Rejected bool `json:"rejected,omitzero"`
 
+	// PausedAt is when the attempts to credit it were last stopped, and Resumed says that they have gone on since.
+	PausedAt time.Time `json:"pausedAt,omitzero"`
+	Resumed  bool      `json:"resumed,omitzero"`
+	// Returned says that it was sent back instead, and that its payer has it.
+	Returned bool `json:"returned,omitzero"`
+
 	// Legs is whom the money belongs to. Credit differs from it where MED blocks took some on the way in.
 	Legs   ledger.Legs     `json:"legs,omitempty"`
 	Credit ledger.Movement `json:"credit,omitzero"`
@@ -142,7 +148,7 @@ func (c *CashIn) Next(time.Time) operation.Plan {
 		return operation.Plan{}
 	case s.Credit.Unsettled():
 		return s.PlanPost(s.Credit)
-	case s.Rejected:
+	case s.Rejected, s.Paused():
 		return operation.Plan{}
 	}
 	return operation.Plan{Step: Admit}
@@ -224,9 +230,10 @@ func (c *CashIn) settle(at, now time.Time) {
 	c.s.Record(now, Settled, c.s.Payment.Amount.String())
 }
 
-// Renew lets an operator's retry credit a Pix that the provider both rejected and confirmed.
-func (c *CashIn) Renew(time.Time) {
-	if c.s.Status == operation.Processing {
+// Renew credits, on an operator's word, a Pix that the provider both rejected and confirmed.
+func (c *CashIn) Renew(now time.Time) {
+	if c.s.Status == operation.Processing && c.s.Rejected {
 		c.s.Rejected = false
+		c.s.Record(now, "to be credited all the same", "")
 	}
 }

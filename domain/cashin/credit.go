@@ -85,6 +85,7 @@ func (c *CashIn) afterPosting(now time.Time) {
 		s.Failure.Step = Admit
 	case ledger.Wanted, ledger.Lost:
 	}
+	c.stopIfPaused(now)
 }
 
 // Decide implements operation.Decider.
@@ -98,6 +99,9 @@ func (c *CashIn) Decide(r operation.Resolution, now time.Time) error {
 	case operation.CannotCredit:
 		if c.s.Credit.Unsettled() {
 			return operation.ErrBusy
+		}
+		if err := c.s.checkNotSentBack(); err != nil {
+			return err
 		}
 		c.bounce("handled outside Devolve", now)
 	}

@@ -22,7 +22,7 @@ func (p *Payout) posting() *ledger.Movement {
 // Movements implements operation.Poster.
 func (p *Payout) Movements() []ledger.Movement {
 	switch {
-	case p.s.Imported:
+	case p.s.Imported, p.s.Unbooked:
 		return nil
 	case p.s.Revert.Key != "":
 		return []ledger.Movement{p.s.Debit, p.s.Revert}

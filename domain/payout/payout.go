@@ -74,6 +74,8 @@ type State struct {
 	Internal bool               `json:"internal,omitzero"`
 	// Imported says that another system paid it, before the institution moved in.
 	Imported bool `json:"imported,omitzero"`
+	// Unbooked says that its money never reached the ledger, so it has no debit and no hold.
+	Unbooked bool `json:"unbooked,omitzero"`
 
 	Status     operation.Status `json:"status"`
 	Cause      Cause            `json:"cause,omitzero"`
@@ -118,6 +120,13 @@ func New(head operation.Head, order Order) Payout {
 		},
 	}}
 	p.s.Record(head.CreatedAt, Requested, order.Payment.Amount.String())
+	return p
+}
+
+// NewUnbooked starts a payout of money that is at the provider and in no account of the ledger.
+func NewUnbooked(head operation.Head, account ledger.AccountID, payment pix.Payment) Payout {
+	p := Payout{State{Head: head, Account: account, Payment: payment, Unbooked: true, Vetted: true, Status: operation.Processing}}
+	p.s.Record(head.CreatedAt, Requested, payment.Amount.String())
 	return p
 }
 
@@ -229,6 +238,9 @@ func (p *Payout) decide(verdict Verdict, cause Cause, now time.Time) {
 	p.s.Record(now, Decided, string(verdict)+" "+string(cause))
 	p.s.Recover(now)
 	p.s.Lower(now, operation.ProviderHasNoRecord, operation.ProviderSilent)
+	if p.s.Unbooked {
+		p.balance(now)
+	}
 }
 
 // finish shows the verdict to the client. It happens once, so a final status never changes.

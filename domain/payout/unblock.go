@@ -41,8 +41,9 @@ func (p *Payout) ForceRelease(asked Dispatch, now time.Time) error {
 		return nil
 	}
 	s.Dispatch.Watching, s.Dispatch.PollAt = s.Dispatch.Sends > 0, now.Add(2*webhookPatience)
-	p.finish(now)
-	s.Raise(now, operation.ReleasePending, "the hold has yet to be released in Midaz")
+	if p.finish(now); !s.Balanced {
+		s.Raise(now, operation.ReleasePending, "the hold has yet to be released in Midaz")
+	}
 	return nil
 }
 

@@ -40,15 +40,15 @@ func (r Request) Check(original cashin.State, windowDays int, now time.Time) err
 	case original.Status != operation.Completed:
 		return fault.New(fault.NotRefundable, "only a completed cash-in can be refunded, and this one is %s", original.Status)
 	case original.Payment.IsReturn():
-		return fault.New(fault.NotRefundable, "this cash-in is itself a refund, and cannot be refunded")
+		return errIsReturn
 	case len(original.FrozenBy) > 0:
 		return original.CheckNotFrozen()
 	case original.Source == original.ID:
 		return fault.New(fault.NotRefundable, "this Pix was paid by one of our own customers, whose cashout has not been imported")
 	case !reasonFits(r.Reason, original.Payment.Cash.Kind):
-		return fault.New(fault.ReasonNotApplicable, "reason %s does not apply to this kind of Pix", r.Reason)
+		return errReason(r.Reason)
 	case r.Answers == "" && !pix.WithinDays(original.SettledAt, windowDays, now):
-		return fault.New(fault.WindowExpired, "a Pix can be refunded for %d days after the day it settled", windowDays)
+		return errWindow(windowDays)
 	case r.Amount > left:
 		return fault.New(fault.ExceedsOriginal, "a refund of %s is more than the %s left to refund", r.Amount, left)
 	}
@@ -108,6 +108,16 @@ func CheckCredited(operations ledger.Legs, original cashin.State, booked ledger.
 		}
 	}
 	return nil
+}
+
+var errIsReturn = fault.New(fault.NotRefundable, "this cash-in is itself a refund, and cannot be refunded")
+
+func errReason(reason pix.Reason) error {
+	return fault.New(fault.ReasonNotApplicable, "reason %s does not apply to this kind of Pix", reason)
+}
+
+func errWindow(days int) error {
+	return fault.New(fault.WindowExpired, "a Pix can be refunded for %d days after the day it settled", days)
 }
 
 func errNotCredited(alias ledger.Alias) error {

@@ -12,6 +12,7 @@ import (
 	"devolve/application/internal/posting"
 	"devolve/application/internal/refuse"
 	"devolve/application/internal/restraints"
+	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
@@ -21,12 +22,28 @@ import (
 
 var errNoOperation = fault.New(fault.NotFound, "no such operation")
 
-// RetryNow brings an operation's next step forward, and renews one that was waiting for an operator.
+// RetryNow brings an operation's next step forward. It decides nothing, so it is always safe.
 func (s *Service) RetryNow(ctx context.Context, id operation.ID) error {
-	_, err := engine.Update(ctx, s.engine, id, func(u *engine.UnitOfWork, op operation.Operation) error {
-		if waiting, ok := op.(interface{ Renew(time.Time) }); ok {
-			waiting.Renew(u.Now)
+	return hurry(ctx, s.engine, id, func(op operation.Operation, now time.Time) {
+		if payer, ok := op.(payouts.Payer); ok {
+			payer.Outgoing().Renew(now)
 		}
+	})
+}
+
+// CreditAllTheSame credits a Pix that the provider both rejected and confirmed.
+func (s *Service) CreditAllTheSame(ctx context.Context, id operation.ID) error {
+	return hurry(ctx, s.engine, id, (*cashin.CashIn).Renew)
+}
+
+// SendBackTheRest takes from the customer what a cancelled recovery could not send back.
+func (s *Service) SendBackTheRest(ctx context.Context, id operation.ID) error {
+	return hurry(ctx, s.engine, id, (*med.Recovery).Renew)
+}
+
+func hurry[T operation.Operation](ctx context.Context, e *engine.Engine, id operation.ID, first func(T, time.Time)) error {
+	_, err := engine.Update(ctx, e, id, func(u *engine.UnitOfWork, op T) error {
+		first(op, u.Now)
 		return operation.Hurry(op, u.Now)
 	})
 	return refuse.IfNotFound(err, errNoOperation)

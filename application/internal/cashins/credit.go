@@ -2,6 +2,7 @@ package cashins
 
 import (
 	"context"
+	"time"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
@@ -9,6 +10,7 @@ import (
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
+	"devolve/domain/operation"
 )
 
 // planCredit decides who gets what of a settled Pix. One with no fresh approval, such as any intra-PSP one, is checked first.
@@ -22,6 +24,9 @@ func (s *Service) planCredit(ctx context.Context, c *cashin.CashIn) (engine.Resu
 		}
 	}
 	return func(u *engine.UnitOfWork, c *cashin.CashIn) error {
+		if c.State().Paused() {
+			return nil
+		}
 		err := checkErr
 		if err == nil {
 			err = s.splitCredit(u, c, recipient)
@@ -60,4 +65,19 @@ func (s *Service) checkMayReceive(ctx context.Context, c *cashin.CashIn) error {
 		return refuse.IfNotFound(err, fault.New(fault.RecipientInvalid, "the ledger no longer has the account"))
 	}
 	return account.CheckReceive()
+}
+
+// PauseCredit stops the attempts to credit a Pix that cannot be credited.
+func (s *Service) PauseCredit(ctx context.Context, id operation.ID) error {
+	return s.change(ctx, id, (*cashin.CashIn).Pause)
+}
+
+// ResumeCredit undoes PauseCredit.
+func (s *Service) ResumeCredit(ctx context.Context, id operation.ID) error {
+	return s.change(ctx, id, (*cashin.CashIn).Resume)
+}
+
+func (s *Service) change(ctx context.Context, id operation.ID, move func(*cashin.CashIn, time.Time) error) error {
+	_, err := engine.Update(ctx, s.engine, id, func(u *engine.UnitOfWork, c *cashin.CashIn) error { return move(c, u.Now) })
+	return refuse.IfNotFound(err, refuse.NoTransfer)
 }

@@ -52,6 +52,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, report.Query, engine.WaitsOnProvider, s.queryReport)
 
 	engine.OnEvent(e, recountRefunded)
+	engine.OnEvent(e, endSentBack)
 	engine.OnEvent(e, afterCashout)
 	engine.OnEvent(e, wakeBlocks)
 	engine.OnEvent(e, carryIntraPSP)

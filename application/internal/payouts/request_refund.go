@@ -72,6 +72,28 @@ func (s *Service) NewRefund(u *engine.UnitOfWork, cashIn operation.ID, request r
 	if err != nil {
 		return nil, err
 	}
-	draft := refund.Draft{Request: request, ID: u.NewID(), ReturnID: pix.NewReturnID(s.ISPB, u.Now, rand.Text()), Block: block}
+	draft := s.draft(u, request)
+	draft.Block = block
 	return refund.New(draft, original, s.RefundWindowDays, u.Now)
+}
+
+func (s *Service) draft(u *engine.UnitOfWork, request refund.Request) refund.Draft {
+	return refund.Draft{Request: request, ID: u.NewID(), ReturnID: pix.NewReturnID(s.ISPB, u.Now, rand.Text())}
+}
+
+// PreviewRefund gives the refund that the institution's order would make as things stand, and saves nothing.
+func (s *Service) PreviewRefund(ctx context.Context, order RefundOrder) (refund.State, error) {
+	original, err := s.refundablePix(ctx, access.Institution, order)
+	if err != nil {
+		return refund.State{}, err
+	}
+	received := original.State()
+	if err := s.checkRefundAccounts(ctx, received, order.Reason, order.Payers(received), order.Operations); fault.IsFinal(err) {
+		return refund.State{}, err
+	}
+	made, err := s.NewRefund(s.engine.Read(ctx), received.ID, order.Request)
+	if err != nil {
+		return refund.State{}, err
+	}
+	return made.State(), nil
 }

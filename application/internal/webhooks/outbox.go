@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"devolve/application/internal/engine"
+	"devolve/domain/cashin"
 	"devolve/domain/operation"
 	"devolve/domain/webhook"
 	"devolve/ports"
@@ -59,6 +60,9 @@ func (s *Service) payload(u *engine.UnitOfWork, news *ports.News, endpoint webho
 	}
 	if news.Original, err = engine.Load[operation.Operation](u, cmp.Or(news.Subject.Summary().Parent, news.Subject.Head().ID)); err != nil {
 		return nil, err
+	}
+	if received, ok := news.Original.(*cashin.CashIn); ok && received.State().Status != operation.Completed {
+		return nil, nil // These formats tell of a Pix that the account got.
 	}
 	if body, err = write(*news, endpoint); body == nil || err != nil {
 		return nil, err

@@ -83,6 +83,7 @@ func check(t *testing.T, s *testbed.Testbed, w *witness, accounts []sandbox.Acco
 	a.theOutsideMirrorsTheInside()
 	a.finalStatusesAreTrue()
 	a.exactlyWhatSettledIsCredited()
+	a.aPixIsCreditedOrSentBack()
 	a.everythingEnds()
 	a.requestsMakeOnlyWhatTheySay()
 	a.moneyGoesToWhomItIsOwed()
@@ -192,7 +193,8 @@ func (a *audit) finalStatusesAreTrue() {
 func (a *audit) exactlyWhatSettledIsCredited() {
 	for id, amount := range a.received {
 		s, known := a.cashIns[id]
-		if credits := a.entries[ledger.Key(s.ID)]; !known || len(s.Flags) == 0 && (len(credits) == 0 || total(credits[0].To) != amount) {
+		sentBack, _ := a.sentBack(id)
+		if credits := a.entries[ledger.Key(s.ID)]; !known || len(s.Flags)+sentBack == 0 && (len(credits) == 0 || total(credits[0].To) != amount) {
 			a.broken(5, "%s of %s settled, and was not credited", amount, id)
 		}
 	}
@@ -211,7 +213,7 @@ func (a *audit) payoutAgrees(s payout.State) {
 		arrived = credit.Source == s.ID && len(a.entries[ledger.Key(credit.ID)]) > 0
 	}
 	switch {
-	case completed != a.left(s), completed && debits[0].Hold && debits[0].Commits == 0:
+	case !s.Unbooked && (completed != a.left(s) || completed && debits[0].Hold && debits[0].Commits == 0):
 		a.broken(4, "%s is %s, but the ledger has %+v", s.ID, s.Status, debits)
 	case completed != arrived:
 		a.broken(4, "%s is %s, but whether it arrived is %t", s.ID, s.Status, arrived)
@@ -246,6 +248,7 @@ func (a *audit) everythingEnds() {
 		case flagged(op) || waiting[head.ID] || head.Kind == operation.Initiation:
 		case summary.Status == operation.Pending, summary.Status == operation.Processing && head.Kind != operation.Reconciliation && head.Kind != operation.LedgerCheck:
 			a.broken(5, "%s %s is still %s, at step %q", head.Kind, head.ID, summary.Status, op.Next(a.testbed.App.Now()).Step)
+		case head.Kind == operation.CashIn && summary.Status == operation.Failed: // The refund that sent it back is announced.
 		case summary.Listed && head.Kind != operation.Report && head.Kind != operation.FraudMarker:
 			a.wasAnnounced(op)
 		}

@@ -50,9 +50,11 @@ func (r *run) move() {
 		{4, r.recoverFunds},
 		{2, r.mark},
 		{2, r.keepHouse},
+		{1, r.payInTooLate},
+		{3, r.dealWithUncredited},
 	}
 	r.now = r.now.Add(time.Millisecond)
-	roll := r.random.IntN(114)
+	roll := r.random.IntN(118)
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {
 			survive(m.do)

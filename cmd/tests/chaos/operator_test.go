@@ -62,7 +62,10 @@ func (r *run) dealWith(op operation.Operation, reason operation.Reason, books ma
 	case operation.BlockOverdue:
 		resolution.Decision = operation.Unblocked
 		return r.App.ResolveAttention(r.ctx, id, resolution)
-	case operation.RevertRefused, operation.CannotCredit:
+	case operation.CannotCredit:
+		r.tolerate(r.App.ResumeCredit(r.ctx, id))
+		return r.App.RetryNow(r.ctx, id)
+	case operation.RevertRefused:
 		return r.App.RetryNow(r.ctx, id)
 	case operation.ProviderHasNoRecord:
 		_, err = r.App.Unblock(r.ctx, access.Institution, id, true)

@@ -68,6 +68,11 @@ func TestSeededFaults(t *testing.T) {
 		defer mu.Unlock()
 		operations += a.operations()
 		a.countMED(made)
+		for _, s := range a.payouts() {
+			if s.Unbooked {
+				made["Pix sent back, "+string(s.Status)]++
+			}
+		}
 		for name, count := range r.struck {
 			faults[name] += count
 		}
@@ -87,7 +92,7 @@ func TestSeededFaults(t *testing.T) {
 	}
 	players.Wait()
 	t.Logf("%d operations from %d seeds; faults: %v", operations, seeds, faults)
-	t.Logf("of MED: %v", made)
+	t.Logf("among them: %v", made)
 	t.Logf("asking for attention when the faults stopped: %v", attention)
 }
 
