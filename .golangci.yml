@@ -105,7 +105,7 @@ linters:
         adapters:
           list-mode: lax
           files: ["**/adapters/**", "!**/adapters/httpapi/**", "!**/adapters/sandbox/**", "!$test"]
-          allow: [devolve/adapters/remote, devolve/adapters/throttle, devolve/adapters/internal]
+          allow: [devolve/adapters/remote, devolve/adapters/throttle, devolve/adapters/spreadsheet, devolve/adapters/internal]
           deny:
             - { pkg: devolve/adapters, desc: adapters meet only in cmd/devolve }
         httpapi:

@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"devolve/adapters/spreadsheet"
 	"devolve/application"
 	"devolve/domain/cashin"
 	"devolve/domain/operation"
@@ -113,7 +113,7 @@ type csvFindings struct{ *csv.Writer }
 
 func (c csvFindings) write(r findingRow) error {
 	return c.Write([]string{
-		string(r.Verdict), string(r.Kind), string(r.ID), string(r.EndToEndID), string(r.Status), r.Amount.String(), asText(r.Description), asText(r.Detail),
+		string(r.Verdict), string(r.Kind), string(r.ID), string(r.EndToEndID), string(r.Status), r.Amount.String(), spreadsheet.NoFormula(r.Description), spreadsheet.NoFormula(r.Detail),
 	})
 }
 
@@ -123,7 +123,3 @@ func (c csvFindings) finish(reconcile.Tally) error {
 }
 
 // formulaStart also looks after a semicolon or a line end, where a spreadsheet set up for Brazil starts a new cell.
-var formulaStart = regexp.MustCompile(`(^|[;\t\r\n])([\s"]*[=+@-])`)
-
-// asText keeps a spreadsheet from running the cell as a formula.
-func asText(cell string) string { return formulaStart.ReplaceAllString(cell, "$1'$2") }
