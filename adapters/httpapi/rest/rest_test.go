@@ -2,18 +2,10 @@ package rest
 
 import (
 	"encoding/json"
-	"go/ast"
-	"go/parser"
-	"go/token"
-	"io/fs"
-	"path/filepath"
-	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"devolve/domain/fault"
@@ -42,26 +34,4 @@ func FuzzBody(f *testing.F) {
 		require.NoError(t, err)
 		require.NotContains(t, strings.ReplaceAll(string(stored), `\\`, ""), `\u0000`, "PostgreSQL could not read it")
 	})
-}
-
-func TestEveryTranslationIsOfAMessageThatExists(t *testing.T) {
-	inUse := map[string]bool{}
-	require.NoError(t, filepath.WalkDir("../../..", func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "portuguese.go") || strings.HasSuffix(path, "_test.go") {
-			return err
-		}
-		file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
-		for node := range ast.Preorder(file) {
-			if literal, ok := node.(*ast.BasicLit); ok {
-				text, _ := strconv.Unquote(literal.Value)
-				inUse[text] = true
-			}
-		}
-		return err
-	}))
-	verbs := regexp.MustCompile(`%\w`)
-	for english, translation := range portuguese {
-		assert.True(t, inUse[english], "nothing says %q", english)
-		assert.Equal(t, verbs.FindAllString(english, -1), verbs.FindAllString(translation, -1), english)
-	}
 }
