@@ -6,11 +6,11 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"net/netip"
 	"regexp"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
-	"github.com/gofiber/fiber/v2/middleware/adaptor"
 	"github.com/gofiber/fiber/v2/middleware/recover"
 	"github.com/google/uuid"
 	"github.com/rs/zerolog"
@@ -50,6 +50,9 @@ type Options struct {
 	Admin http.Handler
 	// WorkerOnly leaves out the APIs.
 	WorkerOnly bool
+
+	// Proxies are believed when they say whom a request is from.
+	Proxies []netip.Prefix
 }
 
 type server struct {
@@ -97,7 +100,7 @@ func New(options Options) *fiber.App {
 	app.Use(recover.New(recover.Config{EnableStackTrace: true}))
 	s.mount(app, s.service())
 	if s.Admin != nil {
-		admin := adaptor.HTTPHandler(s.Admin)
+		admin := s.bridge(s.Admin)
 		app.All("/metrics", admin).All("/admin", admin).All("/admin/*", admin)
 	}
 	if !s.WorkerOnly {
