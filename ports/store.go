@@ -92,6 +92,9 @@ type Receipt struct {
 // Period runs from From up to but not including To. A zero end is open.
 type Period struct{ From, To time.Time }
 
+// Range includes both ends. A zero end is open.
+type Range struct{ Least, Most pix.Amount }
+
 // Order is the time by which a query's results are sorted.
 type Order int
 
@@ -116,6 +119,7 @@ type Query struct {
 	// Listed keeps to what clients are shown, Active to what has a next step, Flagged to what asks for attention.
 	Listed, Active, Flagged    bool
 	Created, Updated, Received Period
+	Amounts                    Range
 
 	TxID                pix.TxID
 	HasTxID, HasRefunds *bool

@@ -175,6 +175,8 @@ func (s *statement) where(q ports.Query) {
 		s.whereIfSet(orderColumns[ports.Order(order)]+" >= ?", period.From)
 		s.whereIfSet(orderColumns[ports.Order(order)]+" < ?", period.To)
 	}
+	s.whereIfSet("amount >= ?", int64(q.Amounts.Least))
+	s.whereIfSet("amount <= ?", int64(q.Amounts.Most))
 	s.whereIf(q.Order == ports.ByReceipt, "received_at IS NOT NULL")
 	if q.After.ID != "" {
 		s.write(" AND ("+orderColumns[q.Order]+", id) "+map[bool]string{false: ">", true: "<"}[q.Descending]+" (?, ?)", q.After.At, q.After.ID)

@@ -75,6 +75,12 @@ func (r Request) checkShape() error {
 	return nil
 }
 
+// ReasonsFor lists the reasons that apply to a Pix with that kind of cash, or with none. The usual one is first.
+func ReasonsFor(cash pix.CashKind) []pix.Reason {
+	all := []pix.Reason{pix.CustomerAsked, pix.BankError, pix.Fraud, pix.CashReturned}
+	return slices.DeleteFunc(all, func(reason pix.Reason) bool { return !reasonFits(reason, cash) })
+}
+
 func reasonFits(reason pix.Reason, cash pix.CashKind) bool {
 	switch reason {
 	case pix.CashReturned:
