@@ -15,54 +15,70 @@ import (
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
-	"devolve/domain/pix"
 )
 
+// action may give the operation that it made, whose page is then shown.
 type action struct {
-	do   func(ctx context.Context, app *application.App, id operation.ID, form url.Values) error
+	do   doing
 	done string
 }
 
+type doing func(ctx context.Context, app *application.App, id operation.ID, form url.Values) (made operation.ID, _ error)
+
+// inPlace is for an action that makes nothing.
+func inPlace(do func(context.Context, *application.App, operation.ID, url.Values) error) doing {
+	return func(ctx context.Context, app *application.App, id operation.ID, form url.Values) (operation.ID, error) {
+		return id, do(ctx, app, id, form)
+	}
+}
+
+// plain is for a use case that takes only the operation's id.
+func plain(useCase func(*application.App, context.Context, operation.ID) error) doing {
+	return func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) (operation.ID, error) {
+		return id, useCase(app, ctx, id)
+	}
+}
+
 var actions = map[string]action{
-	"unblock": {unblock, "BTG was asked. The timeline has its answer."},
-	"release": {release, "BTG was asked, with leave to release the hold. The timeline has what came of it."},
-	"resolve": {resolve, "The flag is resolved."},
-	"answer":  {answerCase, "The case is answered."},
-	"recover": {moveRecovery(med.StartRefundStep), "The refund step has started."},
-	"undo":    {moveRecovery(med.UndoRecovery), "The recovery is cancelled. What it brought is being sent back."},
-	"lift": {func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
-		_, err := app.CancelMarker(ctx, id)
-		return err
-	}, "The fraud marker is lifted."},
-	"retry": {func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
-		return app.RetryNow(ctx, id)
-	}, "The next step is being tried. Reload to see how it went."},
-	"refile": {func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
-		return app.RefileReport(ctx, id)
-	}, "The report is being filed anew."},
-	"resend": {func(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
-		_, err := app.ResendWebhook(ctx, access.Institution, id)
-		return err
-	}, "The webhook is being sent again."},
+	"unblock":   {inPlace(unblock), "BTG was asked. The timeline has its answer."},
+	"release":   {inPlace(release), "BTG was asked, with leave to release the hold. The timeline has what came of it."},
+	"resolve":   {inPlace(resolve), "The flag is resolved."},
+	"answer":    {inPlace(answerCase), "The case is answered."},
+	"recover":   {inPlace(moveRecovery(med.StartRefundStep)), "The refund step has started."},
+	"undo":      {inPlace(moveRecovery(med.UndoRecovery)), "The recovery is cancelled. What it brought is being sent back."},
+	"lift":      {inPlace(lift), "The fraud marker is lifted."},
+	"resend":    {inPlace(resend), "The webhook is being sent again."},
+	"credit":    {inPlace(credit), "The Pix is being credited."},
+	"retry":     {plain((*application.App).RetryNow), "The next step is being tried. Reload to see how it went."},
+	"refile":    {plain((*application.App).RefileReport), "The report is being filed anew."},
+	"send-rest": {plain((*application.App).SendBackTheRest), "The rest is being sent back, as far as the balance goes."},
+	"pause":     {plain((*application.App).PauseCredit), "No new attempt is made to credit this Pix."},
+	"resume":    {plain((*application.App).ResumeCredit), "The attempts to credit this Pix go on."},
+	"refund":    {makeRefund, "The refund is made. Reload to follow it."},
+	"return":    {sendBack, "The Pix is being sent back to its payer. Reload to follow it."},
 }
 
 // act redirects after success, so that reloading repeats nothing. A refusal is shown on the operation's page.
-func (c *console) act(r *http.Request) (page, error) {
-	name := r.PathValue("action")
+func (c *console) act(v visit) (page, error) {
+	name := v.PathValue("action")
 	chosen, known := actions[name]
-	id, err := operation.ParseID(r.PathValue("id"))
+	id, err := operation.ParseID(v.PathValue("id"))
 	if err != nil || !known {
 		return page{}, errNoPage
 	}
-	if err = readForm(r); err == nil {
-		err = chosen.do(r.Context(), c.App, id, r.PostForm)
+	if err = readForm(v.Request); err == nil {
+		id, err = chosen.do(v.Context(), c.App, id, v.PostForm)
 	}
 	if err == nil {
 		return page{redirect: pathOf(id) + "?done=" + name}, nil
 	}
-	p, showErr := c.operation(r)
-	p.Problem, p.status = c.explain(err)
-	return p, showErr
+	return c.refusedOn(v, err)
+}
+
+func (c *console) refusedOn(v visit, refusal error) (page, error) {
+	p, err := c.operation(v)
+	p.Problem, p.status = c.explain(v.voice, refusal)
+	return p, err
 }
 
 func readForm(r *http.Request) error {
@@ -70,12 +86,33 @@ func readForm(r *http.Request) error {
 	if r.ParseForm() != nil {
 		return fault.New(fault.MalformedRequest, "the form could not be read")
 	}
-	for name := range r.PostForm {
-		if text := r.PostForm.Get(name); !utf8.ValidString(text) || strings.ContainsRune(text, 0) || utf8.RuneCountInString(text) > longest {
-			return fault.Invalid("must be text of up to %d characters", longest).On(name)
+	for name, texts := range r.Form {
+		if slices.ContainsFunc(texts, func(text string) bool { return !isText(text) || utf8.RuneCountInString(text) > longest }) {
+			return fault.Invalid("must be text of up to %d characters", longest).On(strings.ToValidUTF8(name, ""))
 		}
 	}
 	return nil
+}
+
+func isText(text string) bool { return utf8.ValidString(text) && !strings.ContainsRune(text, 0) }
+
+func confirmed(form url.Values) bool { return form.Get("confirm") == "yes" }
+
+func lift(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
+	_, err := app.CancelMarker(ctx, id)
+	return err
+}
+
+func resend(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
+	_, err := app.ResendWebhook(ctx, access.Institution, id)
+	return err
+}
+
+func credit(ctx context.Context, app *application.App, id operation.ID, form url.Values) error {
+	if !confirmed(form) {
+		return fault.New(fault.MissingField, "tick the confirmation to credit the Pix")
+	}
+	return app.CreditAllTheSame(ctx, id)
 }
 
 func unblock(ctx context.Context, app *application.App, id operation.ID, _ url.Values) error {
@@ -87,7 +124,7 @@ func unblock(ctx context.Context, app *application.App, id operation.ID, _ url.V
 }
 
 func release(ctx context.Context, app *application.App, id operation.ID, form url.Values) error {
-	if form.Get("confirm") != "yes" {
+	if !confirmed(form) {
 		return fault.New(fault.MissingField, "tick the confirmation to release the hold")
 	}
 	_, err := app.Unblock(ctx, access.Institution, id, true)
@@ -107,7 +144,7 @@ func resolve(ctx context.Context, app *application.App, id operation.ID, form ur
 
 func moveRecovery(move med.RecoveryMove) func(context.Context, *application.App, operation.ID, url.Values) error {
 	return func(ctx context.Context, app *application.App, id operation.ID, form url.Values) error {
-		if move == med.UndoRecovery && form.Get("confirm") != "yes" {
+		if move == med.UndoRecovery && !confirmed(form) {
 			return fault.New(fault.MissingField, "tick the confirmation to cancel the recovery")
 		}
 		_, err := app.ChangeRecovery(ctx, access.Institution, application.RecoveryChange{Recovery: id, Move: move}, application.Idempotency{})
@@ -138,7 +175,7 @@ func answerCase(ctx context.Context, app *application.App, id operation.ID, form
 	answer := application.RequestAnswer{
 		ControlKey: key, Request: id, Status: status, Result: med.Result(result), RejectReason: med.RejectReason(detail), Details: form.Get("details"),
 	}
-	if answer.Amount, err = optional(form, "amount", pix.ParsePositiveAmount); err == nil && status == med.Closed {
+	if answer.Amount, err = optional(form, "amount", parseAmount); err == nil && status == med.Closed {
 		err = cmp.Or(chosen("result", result, med.Results), chosen("reason", detail, append(slices.Clip(med.RejectReasons), "")))
 	}
 	if err == nil {

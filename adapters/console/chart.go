@@ -1,7 +1,6 @@
 package console
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -34,9 +33,12 @@ type tick struct {
 	Text string
 }
 
-var series = []string{string(operation.CashIn), string(operation.Cashout), string(operation.Refund), "failed"}
+var (
+	series      = []string{string(operation.CashIn), string(operation.Cashout), string(operation.Refund), "failed"}
+	seriesNames = []string{"Cash-ins", "Cashouts", "Refunds", "Failures"}
+)
 
-func drawChart(volumes []ports.Volume, start time.Time, width time.Duration, bars int) (c chart) {
+func drawChart(in voice, volumes []ports.Volume, start time.Time, width time.Duration, bars int) (c chart) {
 	counts, tallest := make([][4]int, bars), 0
 	for _, v := range volumes {
 		bar, layer := int(v.Hour.Sub(start)/width), slices.Index(moneyKinds, v.Kind)
@@ -52,17 +54,17 @@ func drawChart(volumes []ports.Volume, start time.Time, width time.Duration, bar
 	step := roundStep(tallest)
 	unit, slot := plotHeight/float64(step*gridLines), plotWidth/float64(bars)
 	for line := range gridLines + 1 {
-		c.Rows = append(c.Rows, tick{plotBottom - float64(line*step)*unit, fmt.Sprint(line * step)})
+		c.Rows = append(c.Rows, tick{plotBottom - float64(line*step)*unit, in.printer.Sprint(line * step)})
 	}
 	for bar, layers := range counts {
 		from, x, y := start.Add(time.Duration(bar)*width).In(pix.Brasilia), plotLeft+float64(bar)*slot, plotBottom
 		if (bars-1-bar)%4 == 0 {
-			c.Times = append(c.Times, tick{x + slot/2, from.Format("Mon 15h")})
+			c.Times = append(c.Times, tick{x + slot/2, in.weekday(from) + from.Format(" 15h")})
 		}
 		for layer, count := range layers {
 			if height := float64(count) * unit; count > 0 {
 				y -= height
-				title := fmt.Sprintf("%s: %d from %s", kindName(operation.Kind(series[layer])), count, from.Format("Mon 15:04"))
+				title := in.say("%s: %d from %s", in.word(seriesNames[layer]), count, in.weekday(from)+from.Format(" 15:04"))
 				c.Blocks = append(c.Blocks, block{x + slot*0.18, y, slot * 0.64, height, series[layer], title})
 			}
 		}

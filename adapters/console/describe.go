@@ -20,6 +20,7 @@ import (
 
 // description is an operation in words.
 type description struct {
+	v voice
 	// Whereabouts answers "where is this money?".
 	Whereabouts string
 	Facts, BTG  facts
@@ -35,7 +36,7 @@ type link struct {
 
 func (d *description) link(name string, id operation.ID) {
 	if id != "" {
-		d.Links = append(d.Links, link{name, id})
+		d.Links = append(d.Links, link{d.v.word(name), id})
 	}
 }
 
@@ -53,7 +54,8 @@ func (f *facts) add(name string, value any) {
 	}
 }
 
-func describe(op operation.Operation) (d description) {
+func describe(v voice, op operation.Operation) description {
+	d := description{v: v}
 	d.Facts.add("Account", op.Summary().Account)
 	if repayer, ok := op.(interface{ Sourced() payout.Sourced }); ok {
 		d.link("Pays out of", repayer.Sourced().CashIn)
@@ -70,8 +72,8 @@ func describe(op operation.Operation) (d description) {
 		d.payment(s.Payment)
 		d.BTG.add("Submissions", s.Attempts)
 		d.BTG.add("Pactual id", s.ProviderID)
-		d.BTG.add("Taken", when(s.SubmittedAt))
-		d.BTG.add("Accepted", when(s.ConfirmedAt))
+		d.BTG.add("Taken", d.v.when(s.SubmittedAt))
+		d.BTG.add("Accepted", d.v.when(s.ConfirmedAt))
 	case *webhook.Delivery:
 		s := op.State()
 		d.Facts.add("Event", joined(string(s.Type), string(s.Event)))
@@ -81,19 +83,19 @@ func describe(op operation.Operation) (d description) {
 		d.Payload = strings.ToValidUTF8(string(op.State().Payload), "\uFFFD")
 	case *reconcile.Run:
 		d.Facts.add("Day", reconcile.RunName(op.State().From))
-		d.Facts.add("So far", op.State().Tally)
+		d.Facts.add("So far", v.retell(op.State().Tally.String()))
 	case *reconcile.Check:
-		d.Facts.add("Checks", op.State().Scope)
-		d.Facts.add("From", when(op.State().From))
+		d.Facts.add("Checks", v.label(op.State().Scope))
+		d.Facts.add("From", d.v.when(op.State().From))
 		d.link("Operation", op.State().Operation)
 	case *reconcile.Discrepancy:
 		d.Facts.add("Ledger account", op.State().Alias)
-		d.Facts.add("Found", op.State().Detail)
+		d.Facts.add("Found", v.retell(op.State().Detail))
 		d.link("Operation", op.State().Operation)
 	default:
 		d.med(op)
 	}
-	d.Facts.add("Created", when(op.Head().CreatedAt))
+	d.Facts.add("Created at", d.v.when(op.Head().CreatedAt))
 	return d
 }
 
@@ -110,7 +112,7 @@ func (d *description) payment(p pix.Payment) {
 	if p.IsReturn() {
 		d.Facts.add("Return id", p.ID)
 	}
-	d.Facts.add("Reason", p.Reason)
+	d.Facts.add("Reason", d.v.reason(p.Reason))
 	d.Facts.add("Purpose", p.Purpose)
 	d.Facts.add("Payer", describeParty(p.Payer))
 	d.Facts.add("Payee", describeParty(p.Payee))
@@ -121,59 +123,73 @@ func (d *description) payment(p pix.Payment) {
 func (d *description) payout(s payout.State) {
 	d.payment(s.Payment)
 	d.Facts.add("Failed because", s.Cause)
-	switch {
-	case s.Debit.Stage == ledger.Refused:
-		d.Whereabouts = "It never left the paying accounts."
-	case s.Debit.Unsettled() && s.Debit.Doubt.Exists():
-		d.Whereabouts = "Midaz may or may not have debited it. Nothing has been sent."
-	case s.Debit.Unsettled():
-		d.Whereabouts = "Midaz has not confirmed the debit. Nothing has been sent."
-	case s.Flagged(operation.PaidAfterRelease):
-		d.Whereabouts = "It was paid twice: BTG sent it, and the paying accounts got it back."
-	case s.Verdict == "" && s.Internal:
-		d.Whereabouts = "It has been debited, and is about to be credited to our other customer."
-	case s.Verdict == "":
-		d.Whereabouts = "It is on hold in Midaz until BTG gives its verdict."
-	case !s.Balanced && s.Verdict == payout.Paid:
-		d.Whereabouts = "It has reached the other side. Midaz has not confirmed the commit of the hold."
-	case !s.Balanced:
-		d.Whereabouts = "It was not paid, and Midaz has not confirmed that the paying accounts have it back."
-	case s.Verdict == payout.Paid:
-		d.Whereabouts = "It has reached the other side."
-	default:
-		d.Whereabouts = "It was not paid, and is back in the paying accounts."
+	if d.Whereabouts = d.v.word(whereaboutsOf(s)); s.Unbooked && !s.Arrived() {
+		d.Whereabouts = d.v.say("It is in no account of the ledger. The Pix that it returns says where it stands.")
 	}
 	if s.Internal {
-		d.BTG.add("Intra-PSP", "BTG gets only a report")
+		d.BTG.add("Intra-PSP", d.v.say("BTG gets only a report"))
 		return
 	}
-	d.BTG.add("Last heard", label(cmp.Or(s.Dispatch.Status, "nothing")))
+	d.BTG.add("Last heard", d.v.label(cmp.Or(s.Dispatch.Status, "Nothing")))
 	d.BTG.add("Sends", s.Dispatch.Sends)
 	d.BTG.add("Pactual id", s.Dispatch.ProviderID)
-	d.BTG.add("Lost answer", when(s.Dispatch.Doubt.Since()))
+	d.BTG.add("Lost answer", d.v.when(s.Dispatch.Doubt.Since()))
+}
+
+func whereaboutsOf(s payout.State) string {
+	switch {
+	case s.Debit.Stage == ledger.Refused:
+		return "It never left the paying accounts."
+	case s.Debit.Unsettled() && s.Debit.Doubt.Exists():
+		return "Midaz may or may not have debited it. Nothing has been sent."
+	case s.Debit.Unsettled():
+		return "Midaz has not confirmed the debit. Nothing has been sent."
+	case s.Unbooked:
+		return "It has reached the other side."
+	case s.Flagged(operation.PaidAfterRelease):
+		return "It was paid twice: BTG sent it, and the paying accounts got it back."
+	case s.Verdict == "" && s.Internal:
+		return "It has been debited, and is about to be credited to our other customer."
+	case s.Verdict == "":
+		return "It is on hold in Midaz until BTG gives its verdict."
+	case !s.Balanced && s.Verdict == payout.Paid:
+		return "It has reached the other side. Midaz has not confirmed the commit of the hold."
+	case !s.Balanced:
+		return "It was not paid, and Midaz has not confirmed that the paying accounts have it back."
+	case s.Verdict == payout.Paid:
+		return "It has reached the other side."
+	}
+	return "It was not paid, and is back in the paying accounts."
 }
 
 func (d *description) cashIn(s cashin.State) {
 	d.payment(s.Payment)
 	d.Facts.add("Refused because", s.Refusal)
-	d.BTG.add("Settled", when(s.SettledAt))
+	d.BTG.add("Settled", d.v.when(s.SettledAt))
 	switch s.Status {
 	case operation.Completed:
-		d.Whereabouts = "It was credited."
+		d.Whereabouts = d.v.say("It was credited.")
 		if refunded := s.Payment.Amount - s.Unrefunded(); refunded > 0 {
-			d.Whereabouts += " Of it, " + money(refunded) + " has been or is being refunded."
+			d.Whereabouts += " " + d.v.say("Of it, %s has been or is being refunded.", d.v.money(refunded))
 		}
 		if s.Block != "" {
-			d.Whereabouts += " It has been disputed: its MED block, under Related, says how much is held."
+			d.Whereabouts += " " + d.v.say("It has been disputed: its MED block, under Related, says how much is held.")
 		}
 	case operation.Processing:
-		d.Whereabouts = "It has reached the institution, and has not been credited yet."
-		if s.Credit.Unsettled() && s.Credit.Doubt.Exists() {
-			d.Whereabouts = "It has reached the institution. Midaz may or may not have credited it."
+		d.Whereabouts = d.v.say("It has reached the institution, and has not been credited yet.")
+		switch {
+		case s.Credit.Unsettled() && s.Credit.Doubt.Exists():
+			d.Whereabouts = d.v.say("It has reached the institution. Midaz may or may not have credited it.")
+		case s.SentBack():
+			d.Whereabouts = d.v.say("It was not credited, and is on its way back to the payer.")
+		case s.Paused():
+			d.Whereabouts = d.v.say("It has reached the institution, and its credit is paused.")
 		}
 	case operation.Failed:
-		d.Whereabouts = "It was not credited."
+		if d.Whereabouts = d.v.say("It was not credited."); s.Returned {
+			d.Whereabouts = d.v.say("It was not credited, and is back with the payer.")
+		}
 	case operation.Pending, cashin.Approved, cashin.Denied, cashin.Abandoned:
-		d.Whereabouts = "It has not settled, so it is still with the payer."
+		d.Whereabouts = d.v.say("It has not settled, so it is still with the payer.")
 	}
 }

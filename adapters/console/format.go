@@ -2,10 +2,11 @@ package console
 
 import (
 	"cmp"
-	"fmt"
 	"html/template"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/google/uuid"
 
@@ -13,72 +14,45 @@ import (
 	"devolve/domain/pix"
 )
 
-func (c *console) functions() template.FuncMap {
+func (c *console) functions(v voice) template.FuncMap {
 	return template.FuncMap{
-		"money": money, "when": when, "span": span, "kind": kindName, "tone": tone, "label": label, "meaning": meaning,
-		"ago":        func(t time.Time) string { return span(c.App.Now().Sub(t)) },
-		"until":      func(t time.Time) string { return until(t, c.App.Now()) },
+		"t": v.word, "say": v.say, "retell": v.retell, "detail": v.detail, "actor": v.actor, "label": v.label,
+		"money": v.money, "number": v.number, "when": v.when, "span": v.span, "kind": v.kind, "reason": v.reason, "tone": tone,
+		"lang":       v.tag.String,
+		"meaning":    func(reason operation.Reason) string { return v.word(guides[reason].meaning) },
+		"ago":        func(t time.Time) string { return v.span(c.App.Now().Sub(t)) },
+		"until":      func(t time.Time) string { return v.until(t, c.App.Now()) },
 		"past":       func(t time.Time) bool { return t.Before(c.App.Now()) },
-		"step":       func(op operation.Operation) string { return sentence(string(op.Next(c.App.Now()).Step)) },
-		"event":      func(e operation.Event) string { return sentence(strings.ReplaceAll(string(e), "_", " ")) },
+		"step":       func(op operation.Operation) string { return v.word(sentence(string(op.Next(c.App.Now()).Step))) },
+		"event":      func(e operation.Event) string { return v.word(sentence(strings.ReplaceAll(string(e), "_", " "))) },
 		"tail":       func(id operation.ID) string { return "…" + string(id[len(id)-8:]) },
 		"controlKey": uuid.NewString,
 	}
 }
 
-func money(amount pix.Amount) string {
-	whole, centavos, _ := strings.Cut(amount.String(), ".")
-	for i := len(whole) - 3; i > 0; i -= 3 {
-		whole = whole[:i] + "," + whole[i:]
-	}
-	return "R$\u00a0" + whole + "." + centavos
-}
-
-func when(t time.Time) string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.In(pix.Brasilia).Format("02 Jan 2006 15:04:05")
-}
-
-func span(d time.Duration) string {
-	switch {
-	case d < 10*time.Second:
-		return fmt.Sprintf("%.1f s", d.Seconds())
-	case d < 2*time.Minute:
-		return fmt.Sprintf("%.0f s", d.Seconds())
-	case d < 2*time.Hour:
-		return fmt.Sprintf("%.0f min", d.Minutes())
-	case d < 48*time.Hour:
-		return fmt.Sprintf("%.0f h", d.Hours())
-	}
-	return fmt.Sprintf("%.0f days", d.Hours()/24)
-}
-
-func until(t, now time.Time) string {
-	if t.Before(now) {
-		return span(now.Sub(t)) + " ago"
-	}
-	return "in " + span(t.Sub(now))
-}
-
 func sentence(text string) string {
-	if text == "" || text[0] < 'a' || text[0] > 'z' {
+	first, size := utf8.DecodeRuneInString(text)
+	if !unicode.IsLower(first) {
 		return text
 	}
-	return strings.ToUpper(text[:1]) + text[1:]
+	return string(unicode.ToUpper(first)) + text[size:]
 }
 
-// label turns a constant of any type into words.
-func label(constant any) string {
-	return sentence(strings.ReplaceAll(strings.ToLower(fmt.Sprint(constant)), "_", " "))
+var kindNames = map[operation.Kind]string{
+	operation.CashIn: "Cash-in", operation.Cashout: "Cashout", operation.Refund: "Refund", operation.Initiation: "Initiation",
+	operation.Collection: "Collection", operation.Report: "TRCK002 report", operation.Infraction: "Infraction report",
+	operation.RefundRequest: "Refund request", operation.Block: "MED block", operation.Recovery: "Funds recovery",
+	operation.FraudMarker: "Fraud marker", operation.Delivery: "Webhook", operation.StrayEvent: "Unmatched event",
+	operation.Reconciliation: "Reconciliation", operation.ClearingBatch: "Clearing batch", operation.LedgerCheck: "Ledger check",
+	operation.Discrepancy: "Discrepancy",
 }
 
-func kindName(kind operation.Kind) string {
-	return cmp.Or(map[operation.Kind]string{
-		operation.CashIn: "Cash-in", operation.Report: "TRCK002 report", operation.Block: "MED block",
-		operation.Delivery: "Webhook", operation.StrayEvent: "Unmatched event",
-	}[kind], label(kind))
+func (v voice) kind(kind operation.Kind) string { return v.word(cmp.Or(kindNames[kind], string(kind))) }
+
+func (v voice) reason(reason pix.Reason) string {
+	return joined(string(reason), v.word(map[pix.Reason]string{
+		pix.CustomerAsked: "Asked for by the customer", pix.BankError: "Operational error", pix.Fraud: "Fraud", pix.CashReturned: "Cash of a Pix Saque or Troco",
+	}[reason]))
 }
 
 // tone is the CSS class of a status.
@@ -92,35 +66,4 @@ func tone(status operation.Status) string {
 		return "busy"
 	}
 	return "quiet"
-}
-
-// meaning is a reason for attention in a few words. The runbook has the steps.
-func meaning(reason operation.Reason) string {
-	return map[operation.Reason]string{
-		operation.StepFailing:           "A step keeps failing",
-		operation.PostingUnknown:        "Midaz may have moved this money without recording it",
-		operation.HoldUnknown:           "Midaz may have closed this hold without recording it",
-		operation.LedgerContradicts:     "The hold was closed the wrong way in Midaz",
-		operation.ReleasePending:        "The hold has yet to be released",
-		operation.RevertRefused:         "The payer's debit could not be put back",
-		operation.CannotCredit:          "Settled money cannot be credited",
-		operation.ProviderContradicts:   "BTG contradicts our record",
-		operation.ProviderHasNoRecord:   "BTG has no record of this payment",
-		operation.ProviderSilent:        "BTG has given no verdict for too long",
-		operation.PaidAfterRelease:      "BTG paid after we gave the money back",
-		operation.UnmatchedEvent:        "An event from BTG fits nothing we know",
-		operation.ReportRefused:         "The central bank refused the report",
-		operation.WebhookUndelivered:    "A webhook was never delivered",
-		operation.CaseRefused:           "BTG refused a MED message",
-		operation.CaseOverdue:           "A MED case is past its deadline",
-		operation.CaseRefundFailed:      "The refund for a MED request failed",
-		operation.CaseNeedsTransfer:     "A MED request needs a manual transfer",
-		operation.CaseMoneyMissing:      "A request was closed as paid, and the money has not come",
-		operation.SendBackShort:         "Recovered money could not all be sent back",
-		operation.BlockOverdue:          "Money is blocked past every MED deadline",
-		operation.BlockRefused:          "Midaz refused to move blocked money",
-		operation.ClearingRefused:       "Midaz refuses to move cleared money",
-		operation.ReconciliationDiffers: "Reconciliation found a difference",
-		operation.RecordUnreadable:      "The stored record cannot be read",
-	}[reason]
 }

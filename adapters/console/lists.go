@@ -1,16 +1,15 @@
 package console
 
 import (
-	"cmp"
-	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
+	"time"
 
 	"devolve/domain/med"
 	"devolve/domain/operation"
+	"devolve/domain/reconcile"
+	"devolve/domain/report"
 	"devolve/ports"
 )
 
@@ -19,9 +18,10 @@ const pageSize = 50
 type list struct {
 	Lead, Empty string
 	Tabs        []tab
+	Filter      *filter
 	Operations  []operation.Operation
 	// Previous and Next are links, where there is such a page.
-	Previous, Next string
+	Previous, Next, Export string
 }
 
 type tab struct {
@@ -29,74 +29,96 @@ type tab struct {
 	Current   bool
 }
 
-func (c *console) paged(r *http.Request, query ports.Query, l list) (list, error) {
-	const lastPage = 10_000
-	number, _ := strconv.Atoi(r.FormValue("page"))
-	number = min(max(number, 1), lastPage)
-	query.Offset, query.Limit = (number-1)*pageSize, pageSize+1
-	found, err := c.App.Search(r.Context(), query)
-	link := func(number int) string {
-		return "?" + url.Values{"show": {r.FormValue("show")}, "page": {strconv.Itoa(number)}}.Encode()
-	}
-	if number > 1 {
-		l.Previous = link(number - 1)
-	}
-	if len(found) > pageSize {
-		l.Next = link(number + 1)
-	}
-	l.Operations = found[:min(len(found), pageSize)]
-	return l, err
+// view is one tab of the operations, with the statuses that it can be narrowed to.
+type view struct {
+	name     string
+	query    ports.Query
+	statuses []operation.Status
 }
 
-func (c *console) operations(r *http.Request) (page, error) {
+func views(now time.Time) []view {
 	latest := func(kinds ...operation.Kind) ports.Query {
 		return ports.Query{Kinds: kinds, Listed: true, Descending: true}
 	}
+	unlisted := func(kinds ...operation.Kind) ports.Query { return ports.Query{Kinds: kinds, Descending: true} }
 	failed := latest(moneyKinds...)
 	failed.Statuses = []operation.Status{operation.Failed}
-	views := []struct {
-		name  string
-		query ports.Query
-	}{
-		{"All", latest(moneyKinds...)},
-		{"Cash-ins", latest(operation.CashIn)},
-		{"Cashouts", latest(operation.Cashout)},
-		{"Refunds", latest(operation.Refund)},
-		{"Stuck", stuck(c.App.Now(), 0)},
-		{"Failed", failed},
-		{"Reports", latest(operation.Report)},
-		{"MED", latest(operation.Infraction, operation.RefundRequest)},
-		{"Recoveries", latest(operation.Recovery)},
-		{"Fraud markers", latest(operation.FraudMarker)},
-		{"Waiting webhooks", ports.Query{Kinds: []operation.Kind{operation.Delivery}, Active: true}},
-		{"Clearing", ports.Query{Kinds: []operation.Kind{operation.ClearingBatch}, Descending: true}},
-		{"Reconciliations", ports.Query{Kinds: []operation.Kind{operation.Reconciliation, operation.Discrepancy}, Descending: true}},
+	return []view{
+		{"All", latest(moneyKinds...), moneyStatuses},
+		{"Cash-ins", latest(operation.CashIn), moneyStatuses},
+		{"Cashouts", latest(operation.Cashout), moneyStatuses},
+		{"Refunds", latest(operation.Refund), moneyStatuses},
+		{"Stuck", stuck(now, 0), moneyStatuses[:2]},
+		{"Failed", failed, failed.Statuses},
+		{"Reports", latest(operation.Report), []operation.Status{operation.Pending, operation.Processing, report.Confirmed, report.Refused}},
+		{"MED", latest(operation.Infraction, operation.RefundRequest), []operation.Status{med.Open, med.Acknowledged, med.Closed, med.Cancelled}},
+		{"Recoveries", latest(operation.Recovery), []operation.Status{med.Created, med.Tracked, med.AwaitingAnalysis, med.Analysed, med.Refunding, med.Completed, med.Cancelled}},
+		{"Fraud markers", latest(operation.FraudMarker), []operation.Status{med.Registered, med.Cancelled}},
+		{"Waiting webhooks", ports.Query{Kinds: []operation.Kind{operation.Delivery}, Active: true}, moneyStatuses[:1]},
+		{"Clearing", unlisted(operation.ClearingBatch), moneyStatuses[1:3]},
+		{"Reconciliations", unlisted(operation.Reconciliation, operation.Discrepancy), []operation.Status{operation.Processing, operation.Completed, reconcile.Standing, reconcile.Accepted, reconcile.Gone}},
 	}
-	l, chosen := list{Empty: "Nothing here."}, 0
-	for i, view := range views {
-		l.Tabs = append(l.Tabs, tab{Name: view.name, URL: "?show=" + url.QueryEscape(view.name)})
-		if view.name == r.FormValue("show") {
-			chosen = i
+}
+
+var moneyStatuses = []operation.Status{operation.Pending, operation.Processing, operation.Completed, operation.Failed}
+
+func (c *console) operationsView(v visit) view {
+	all := views(c.App.Now())
+	return all[max(0, slices.IndexFunc(all, func(one view) bool { return one.name == v.FormValue("show") }))]
+}
+
+func (*console) attentionView(visit) view {
+	return view{query: ports.Query{Flagged: true}, statuses: append(slices.Clip(moneyStatuses), med.Open, med.Acknowledged, med.Closed, med.Holding)}
+}
+
+// listed fills in one page of the view. A filter that cannot be read lists nothing, and says why.
+func (c *console) listed(v visit, shown view, p page, l list) (page, error) {
+	const lastPage = 10_000
+	number, _ := strconv.Atoi(v.FormValue("page"))
+	number = min(max(number, 1), lastPage)
+	f := filterOf(v, shown)
+	query, err := f.narrow(shown.query)
+	if l.Filter, p.Data = &f, &l; err != nil {
+		p.Problem, p.status = c.explain(v.voice, err)
+		return p, nil
+	}
+	query.Offset, query.Limit = (number-1)*pageSize, pageSize+1
+	found, err := c.App.Search(v.Context(), query)
+	if number > 1 {
+		l.Previous = f.link("page", strconv.Itoa(number-1))
+	}
+	if len(found) > pageSize {
+		l.Next = f.link("page", strconv.Itoa(number+1))
+	}
+	l.Operations, l.Export = found[:min(len(found), pageSize)], v.URL.Path+".csv"+f.link("page", "")
+	return p, err
+}
+
+func (c *console) operations(v visit) (page, error) {
+	shown, l := c.operationsView(v), list{Empty: "Nothing here."}
+	for _, other := range views(c.App.Now()) {
+		f := filterOf(v, other)
+		if !slices.Contains(other.statuses, f.Status) {
+			f.Status = ""
 		}
+		l.Tabs = append(l.Tabs, tab{other.name, f.link("page", ""), other.name == shown.name})
 	}
-	l.Tabs[chosen].Current = true
-	l, err := c.paged(r, views[chosen].query, l)
-	return page{Template: "list", Title: "Operations", Section: "operations", Data: l}, err
+	return c.listed(v, shown, page{Template: "list", Title: "Operations", Section: "operations"}, l)
 }
 
-func (c *console) attention(r *http.Request) (page, error) {
-	l, err := c.paged(r, ports.Query{Flagged: true}, list{Lead: "What Devolve will not decide by itself, oldest first."})
-	return page{Template: "attention", Title: "Needs attention", Section: "attention", Data: l}, err
+func (c *console) attention(v visit) (page, error) {
+	return c.listed(v, c.attentionView(v), page{Template: "attention", Title: "Needs attention", Section: "attention"},
+		list{Lead: "What Devolve will not decide by itself, oldest first."})
 }
 
-func (c *console) search(r *http.Request) (page, error) {
+func (c *console) search(r visit) (page, error) {
 	text := strings.TrimSpace(r.FormValue("q"))
 	l := list{
 		Lead:  "Search takes the id of an operation, a Pix, a return, a webhook, a MED case, an account or a Midaz transaction, a client's own refund id, or a marked tax id.",
 		Empty: "Nothing goes by that id.",
 	}
 	var err error
-	if text != "" && utf8.ValidString(text) && !strings.ContainsRune(text, 0) {
+	if text != "" && isText(text) {
 		l.Operations, err = c.App.Identify(r.Context(), text, pageSize)
 	}
 	if len(l.Operations) == 1 {
@@ -106,38 +128,3 @@ func (c *console) search(r *http.Request) (page, error) {
 }
 
 func pathOf(id operation.ID) string { return "/admin/operations/" + string(id) }
-
-type openCase struct {
-	med.Case
-	// Waiting says for what.
-	Waiting string
-}
-
-// openCases lists them by deadline.
-func (c *console) openCases(r *http.Request) ([]openCase, error) {
-	const most = 500
-	query := ports.Query{
-		Kinds: []operation.Kind{operation.Infraction, operation.RefundRequest}, Statuses: []operation.Status{med.Open, med.Acknowledged},
-		Active: true, Limit: most,
-	}
-	running, err := c.App.Search(r.Context(), query)
-	query.Active, query.Flagged = false, true
-	flagged, flaggedErr := c.App.Search(r.Context(), query)
-	var cases []openCase
-	for _, op := range slices.DeleteFunc(append(running, flagged...), operation.IsUnreadable) {
-		one := openCase{op.(interface{ Common() med.Case }).Common(), "Our answer"}
-		if request, ok := op.(*med.Request); ok && request.State().Acceptance != nil {
-			one.Waiting = "Our refund to settle"
-		} else if !one.Contested() {
-			one.Waiting = "The other participant"
-		}
-		cases = append(cases, one)
-	}
-	slices.SortFunc(cases, func(a, b openCase) int { return cmp.Or(a.DueAt.Compare(b.DueAt), cmp.Compare(a.ID, b.ID)) })
-	return slices.CompactFunc(cases, func(a, b openCase) bool { return a.ID == b.ID }), cmp.Or(err, flaggedErr)
-}
-
-func (c *console) cases(r *http.Request) (page, error) {
-	cases, err := c.openCases(r)
-	return page{Template: "cases", Title: "Open MED cases", Section: "cases", Data: cases}, err
-}

@@ -1,15 +1,17 @@
 package console
 
 import (
-	"net/http"
-	"slices"
+	"cmp"
+	"net/url"
 	"time"
 
 	"devolve/application"
 	"devolve/domain/access"
+	"devolve/domain/cashin"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 	"devolve/domain/report"
 )
 
@@ -23,7 +25,10 @@ type operationPage struct {
 
 	CanCompare, CanRetry, CanUnblock, CanRefile, CanResend, CanCancel bool
 	CanRecover, CanUndo, CanLift                                      bool
+	CanPause, CanResume, CanCredit, CanSendRest                       bool
+	Flags                                                             []flagCard
 	Trail                                                             *trail
+	Refund, SendBack                                                  *refundForm
 	// Answer has the choices of a MED case that waits for us.
 	Answer *choices
 }
@@ -34,13 +39,13 @@ type movement struct {
 }
 
 type choices struct {
-	Results     []string
+	Results     []button
 	DetailLabel string
 	Details     []string
 	TakesAmount bool
 }
 
-func (c *console) operation(r *http.Request) (page, error) {
+func (c *console) operation(r visit) (page, error) {
 	id, err := operation.ParseID(r.PathValue("id"))
 	if err != nil {
 		return page{}, errNoPage
@@ -50,19 +55,25 @@ func (c *console) operation(r *http.Request) (page, error) {
 		return page{}, err
 	}
 	op, now := dossier.Operation, c.App.Now()
-	p := operationPage{Dossier: dossier, description: describe(op), Due: operation.Due(op, now), Movements: movementsOf(op)}
-	p.offerActions(now)
+	p := operationPage{Dossier: dossier, description: describe(r.voice, op), Due: operation.Due(op, now), Movements: movementsOf(op), Flags: flagCards(op.Head().Flags)}
+	if _, p.CanCompare = op.(operation.Poster); op.Head().Kind == operation.Report {
+		p.CanCompare = true
+	}
+	_ = r.ParseForm() // What cannot be read is not shown again.
+	if !c.isViewer(r.Request) {
+		p.offerActions(r.Form, now)
+	}
 	if recovery, ok := op.(*med.Recovery); ok {
 		hops, err := c.App.Hops(r.Context(), access.Institution, id)
 		if err != nil {
 			return page{}, err
 		}
-		p.Trail = new(trailOf(recovery.State(), hops))
+		p.Trail = new(trailOf(r.voice, recovery.State(), hops))
 	}
 	if p.CanCompare && r.FormValue("compare") != "" {
 		p.Finding = new(c.App.Compare(r.Context(), op))
 	}
-	return page{Template: "operation", Title: kindName(op.Head().Kind), Section: sectionOf(op), Data: p, Notice: actions[r.FormValue("done")].done}, nil
+	return page{Template: "operation", Title: r.kind(op.Head().Kind), Section: sectionOf(op), Data: p, Notice: actions[r.FormValue("done")].done}, nil
 }
 
 func sectionOf(op operation.Operation) string {
@@ -73,35 +84,59 @@ func sectionOf(op operation.Operation) string {
 	return "operations"
 }
 
-func (p *operationPage) offerActions(now time.Time) {
+func (p *operationPage) offerActions(typed url.Values, now time.Time) {
 	op := p.Operation
 	plan, head := op.Next(now), op.Head()
-	_, p.CanCompare = op.(operation.Poster)
-	p.CanRetry = plan.Step != "" && !plan.Deadline || slices.ContainsFunc([]operation.Reason{operation.RevertRefused, operation.CannotCredit, operation.SendBackShort}, head.Flagged)
+	p.CanRetry = plan.Step != "" && !plan.Deadline || head.Flagged(operation.RevertRefused)
 	p.CanResend = head.Kind == operation.Delivery
 	switch op := op.(type) {
 	case application.Payer:
 		p.CanUnblock = op.Outgoing().CheckUnblock(now) == nil
 	case *report.Report:
-		p.CanCompare, p.CanRefile = true, op.State().Status == report.Refused
+		p.CanRefile = op.State().Status == report.Refused
+	case *cashin.CashIn:
+		p.offerCashIn(op.State(), typed)
 	default:
 		p.offerMED()
 	}
 }
+
+func (p *operationPage) offerCashIn(s cashin.State, typed url.Values) {
+	if s.Refundable() > 0 {
+		p.Refund = offerRefund(s, typed)
+	}
+	if !s.Uncreditable() || s.SentBack() {
+		return
+	}
+	p.CanPause, p.CanResume, p.CanCredit = !s.Paused() && !s.Rejected, s.Paused(), s.Rejected && !s.Paused()
+	if !s.Payment.IsReturn() && !s.Rejected {
+		p.SendBack = offerRefund(s, typed)
+		p.SendBack.Reason = cmp.Or(p.SendBack.Reason, pix.BankError)
+	}
+}
+
+var (
+	findingButtons = []button{{string(med.Agreed), "Agree, and mark the customer"}, {string(med.Disagreed), "Disagree"}}
+	resultButtons  = []button{
+		{string(med.TotallyAccepted), "Accept, and refund it all"}, {string(med.PartiallyAccepted), "Accept, and refund that amount"},
+		{string(med.Rejected), "Reject, and refund nothing"},
+	}
+)
 
 func (p *operationPage) offerMED() {
 	cancellable := func(c med.Case) bool { return !c.Finished() && c.Role != med.Incoming && !c.IsLater() }
 	switch op := p.Operation.(type) {
 	case *med.Infraction:
 		if p.CanCancel = cancellable(op.Common()); op.CheckAcknowledge() == nil {
-			p.Answer = &choices{Results: words(med.Findings), DetailLabel: "Fraud type, if agreed", Details: words(med.FraudTypes)}
+			p.Answer = &choices{Results: findingButtons, DetailLabel: "Fraud type, if agreed", Details: words(med.FraudTypes)}
 		}
 	case *med.Request:
 		if p.CanCancel = cancellable(op.Common()); op.CheckAnswer() == nil {
-			p.Answer = &choices{Results: words(med.Results), DetailLabel: "Reason, if rejected", Details: words(med.RejectReasons), TakesAmount: true}
+			p.Answer = &choices{Results: resultButtons, DetailLabel: "Reason, if rejected", Details: words(med.RejectReasons), TakesAmount: true}
 		}
 	case *med.Recovery:
 		s := op.State()
+		p.CanSendRest = s.Flagged(operation.SendBackShort)
 		p.CanRecover, p.CanUndo = s.Status == med.Analysed && s.Finding != med.Disagreed, !s.SendsBack && (s.Status != med.Cancelled || len(s.Recovered) > 0)
 	case *med.Marker:
 		p.CanLift = op.State().Status == med.Registered

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"devolve/adapters/throttle"
+	"devolve/domain/fault"
 )
 
 // Operators has the hash of each operator's password, by name.
@@ -29,27 +29,52 @@ func ParseOperators(text string) (Operators, error) {
 	return operators, nil
 }
 
-type gate struct {
-	operators Operators
-	failures  throttle.Failures
+func (o Operators) admit(name, password string) bool {
+	want, hash := o[name], sha256.Sum256([]byte(password))
+	return subtle.ConstantTimeCompare(hash[:], want[:]) == 1
 }
 
-func newGate(operators Operators) *gate { return &gate{operators: operators} }
+func (o Operators) has(name string) bool {
+	_, known := o[name]
+	return known
+}
 
-func (g *gate) guard(next http.Handler) http.Handler {
+// isViewer is for a request that the guard has let in.
+func (c *console) isViewer(r *http.Request) bool {
+	name, password, _ := r.BasicAuth()
+	return !c.Operators.admit(name, password)
+}
+
+var errReadOnly = fault.New(fault.Forbidden, "a viewer can change nothing")
+
+func (c *console) guard(next http.Handler) http.Handler {
+	readOnly := c.show(func(visit) (page, error) { return page{}, errReadOnly })
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		name, password, given := r.BasicAuth()
-		want, hash := g.operators[name], sha256.Sum256([]byte(password))
-		right := subtle.ConstantTimeCompare(hash[:], want[:]) == 1
+		right := c.Operators.admit(name, password) || c.Viewers.admit(name, password)
 		source, _, _ := net.SplitHostPort(r.RemoteAddr)
+		if given && !right {
+			c.reportFailure(source, name)
+		}
 		switch {
-		case given && !g.failures.Attempt(source, name, !right, time.Now()):
-			http.Error(w, "Too many wrong passwords. Wait a minute.", http.StatusTooManyRequests)
+		case given && !c.failures.Attempt(source, name, !right, time.Now()):
+			http.Error(w, c.voices[chooseLanguage(w, r)].say("Too many wrong passwords. Wait a minute."), http.StatusTooManyRequests)
 		case !right:
 			w.Header().Set("WWW-Authenticate", `Basic realm="Devolve", charset="UTF-8"`)
-			http.Error(w, "Operator credentials are required.", http.StatusUnauthorized)
+			http.Error(w, c.voices[chooseLanguage(w, r)].say("Operator credentials are required."), http.StatusUnauthorized)
+		case c.isViewer(r) && r.Method != http.MethodGet && r.Method != http.MethodHead:
+			readOnly(w, r)
 		default:
 			next.ServeHTTP(w, r)
 		}
 	})
+}
+
+func (c *console) reportFailure(source, name string) {
+	if !c.Operators.has(name) && !c.Viewers.has(name) {
+		name = "" // It may be a password, typed in the wrong box.
+	}
+	if c.FailedLogin != nil {
+		c.FailedLogin(source, name)
+	}
 }

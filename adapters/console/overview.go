@@ -2,7 +2,6 @@ package console
 
 import (
 	"errors"
-	"net/http"
 	"time"
 
 	"devolve/domain/operation"
@@ -34,12 +33,12 @@ type overview struct {
 }
 
 type total struct {
-	Kind              operation.Kind
+	Name              string
 	Amount            pix.Amount
 	Completed, Failed int
 }
 
-func (c *console) overview(r *http.Request) (page, error) {
+func (c *console) overview(r visit) (page, error) {
 	ctx, now := r.Context(), c.App.Now()
 	o := overview{Week: r.FormValue("period") == "week", ReportTarget: report.Target}
 	bars, width := 24, time.Hour
@@ -48,7 +47,7 @@ func (c *console) overview(r *http.Request) (page, error) {
 	}
 	start := now.Truncate(time.Hour).Add(time.Hour - time.Duration(bars)*width)
 	volumes, volumesErr := c.App.Volumes(ctx, start)
-	o.Chart, o.Totals = drawChart(volumes, start, width, bars), totals(volumes)
+	o.Chart, o.Totals = drawChart(r.voice, volumes, start, width, bars), totals(volumes)
 
 	var backlogErr, flaggedErr, stuckErr, casesErr error
 	o.Backlog, backlogErr = c.App.Backlog(ctx)
@@ -74,7 +73,7 @@ func stuck(now time.Time, limit int) ports.Query {
 func totals(volumes []ports.Volume) []total {
 	sums := make([]total, len(moneyKinds))
 	for i, kind := range moneyKinds {
-		sums[i].Kind = kind
+		sums[i].Name = seriesNames[i]
 		for _, v := range volumes {
 			switch {
 			case v.Kind == kind && v.Status == operation.Completed:

@@ -206,17 +206,17 @@ func TestCancellingSendsEachAmountBackAsFarAsTheBalanceGoes(t *testing.T) {
 	w.idle()
 	r.holds("1000.00", "0.00")
 	w.btg("reject")
-	w.mustAct(r.id, "retry", nil)
+	w.mustAct(r.id, "send-rest", nil)
 	w.idle()
 	eventually(t, 5, func() int { return len(w.sent()) })
 	r.holds("1000.00", "0.00")
 	w.idle()
 	w.btg("confirm")
-	w.mustAct(r.id, "retry", nil)
+	w.mustAct(r.id, "send-rest", nil)
 	w.api.await(r.path(), "sentBackAmount", "900.00")
 	w.asksAttention(r.id)
 	r.holds("550.00", "0.00")
-	assert.Equal(t, 422, w.act(r.id, "retry", nil).Status, "nothing is left to send")
+	assert.Equal(t, 422, w.act(r.id, "send-rest", nil).Status, "nothing is left to send")
 }
 
 func TestMoneyOnItsWayWhenARecoveryIsCancelledGoesBackToo(t *testing.T) {
