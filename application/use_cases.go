@@ -102,6 +102,7 @@ type webhookUseCases interface {
 	AddEndpoint(ctx context.Context, caller access.Caller, endpoint webhook.Endpoint, idem Idempotency) (Answer[webhook.Endpoint], error)
 	Endpoints(ctx context.Context, caller access.Caller) ([]webhook.Endpoint, error)
 	Endpoint(ctx context.Context, caller access.Caller, id operation.ID) (webhook.Endpoint, error)
+	RotateEndpointSecret(ctx context.Context, caller access.Caller, id operation.ID, overlap time.Duration, idem Idempotency) (Answer[webhook.Endpoint], error)
 	RemoveEndpoint(ctx context.Context, caller access.Caller, id operation.ID) error
 	OwnEndpoints(ctx context.Context, account ledger.AccountID) (endpoints []webhook.Endpoint, live bool, err error)
 	SetCallback(ctx context.Context, caller access.Caller, key pix.Key, url string) error
@@ -136,6 +137,7 @@ type backofficeUseCases interface {
 	AdmitClient(ctx context.Context, client access.Client, secret string) (access.Client, error)
 	Clients(ctx context.Context) ([]access.Client, error)
 	Client(ctx context.Context, id operation.ID) (access.Client, error)
+	RotateClientSecret(ctx context.Context, id operation.ID, overlap time.Duration) (access.Client, string, error)
 	RevokeClient(ctx context.Context, id operation.ID) error
 	KeepHouse(ctx context.Context) error
 }

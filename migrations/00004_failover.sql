@@ -98,8 +98,16 @@ BEGIN
     END IF;
 
     IF hooks IS NOT NULL THEN
+        WITH given AS MATERIALIZED (SELECT * FROM json_to_recordset(hooks) AS g (id uuid, state json, replaces text) WHERE replaces IS NOT NULL),
+        saved AS (UPDATE endpoints e SET state = g.state FROM given g WHERE e.id = g.id AND e.state->>'secret' = g.replaces RETURNING 1)
+        SELECT (SELECT count(*) FROM given), (SELECT count(*) FROM saved) INTO expected, touched;
+        IF touched <> expected THEN
+            RAISE EXCEPTION 'an endpoint was changed by someone else' USING ERRCODE = 'serialization_failure';
+        END IF;
+
         -- A key's new callback keeps the old one's id and secret, so undelivered events follow it.
-        INSERT INTO endpoints AS e SELECT * FROM json_populate_recordset(NULL::endpoints, hooks)
+        INSERT INTO endpoints AS e SELECT id, account_id, pix_key, state
+        FROM json_to_recordset(hooks) AS g (id uuid, account_id uuid, pix_key text, state json, replaces text) WHERE replaces IS NULL
         ON CONFLICT (pix_key) DO UPDATE
         SET state = (excluded.state::jsonb || jsonb_build_object('id', e.id, 'secret', e.state->'secret'))::json;
     END IF;

@@ -70,6 +70,8 @@ type Change struct {
 	Claim, Amend *Receipt
 	Key          *ledger.KeyEntry
 	Endpoint     *webhook.Endpoint
+	// ReplacedSecret, if set, is the secret that Endpoint must still be stored with. Otherwise the commit is ErrConflict.
+	ReplacedSecret string
 	// Origins has the origin of all that was read to decide on the change.
 	Origins []operation.Origin
 }

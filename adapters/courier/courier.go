@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
@@ -75,12 +76,8 @@ func (c *Courier) Deliver(ctx context.Context, endpoint webhook.Endpoint, delive
 func (c *Courier) post(ctx context.Context, endpoint webhook.Endpoint, delivery webhook.DeliveryState) (status int, err error) {
 	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
 	defer cancel()
-	signer, err := standardwebhooks.NewWebhook(endpoint.Secret)
-	if err != nil {
-		return 0, fmt.Errorf("read the signing secret: %w", err)
-	}
 	now := time.Now() // Receivers check it against their own clock, so it is never business time.
-	signature, err := signer.Sign(string(delivery.Event), now, delivery.Body)
+	signature, err := sign(endpoint, delivery, now)
 	if err != nil {
 		return 0, err
 	}
@@ -113,6 +110,25 @@ func (c *Courier) post(ctx context.Context, endpoint webhook.Endpoint, delivery 
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, 64<<10) // Only to reuse the connection.
 	return response.StatusCode, nil
+}
+
+// sign gives a signature for each of the endpoint's secrets, the current one's first.
+func sign(endpoint webhook.Endpoint, delivery webhook.DeliveryState, now time.Time) (string, error) {
+	secrets := []string{endpoint.Secret}
+	for _, replaced := range endpoint.Replaced {
+		secrets = append(secrets, replaced.Secret)
+	}
+	signatures := make([]string, len(secrets))
+	for i, secret := range secrets {
+		signer, err := standardwebhooks.NewWebhook(secret)
+		if err != nil {
+			return "", fmt.Errorf("read the signing secret: %w", err)
+		}
+		if signatures[i], err = signer.Sign(string(delivery.Event), now, delivery.Body); err != nil {
+			return "", err
+		}
+	}
+	return strings.Join(signatures, " "), nil
 }
 
 // CheckSecret refuses a signing secret that receivers' libraries could not use.

@@ -659,6 +659,25 @@ paths:
       summary: Remove an endpoint, and drop its undelivered events
       security: [{ oauth: [webhook.write] }]
       responses: *deleted
+  /v1/webhooks/{id}/rotate-secret:
+    parameters: *byId
+    post:
+      tags: [Webhooks]
+      operationId: rotateEndpointSecret
+      summary: Give an endpoint a new signing secret
+      description: During the overlap, webhook-signature has a signature for each secret, with a space between them.
+      security: [{ oauth: [webhook.write] }]
+      parameters: *creating
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties: { overlapSeconds: { type: integer, minimum: 0, maximum: 2592000, default: 86400 } }
+      responses:
+        "201": { description: "Only this answer has the new secret.", headers: *replayed, content: { application/json: { schema: { $ref: "#/components/schemas/Endpoint" } } } }
+        default: { $ref: "#/components/responses/Error" }
   /v1/webhook-deliveries:
     get:
       tags: [Webhooks]
@@ -1876,6 +1895,7 @@ components:
         accountId: { $ref: "#/components/schemas/UUIDOrNull" }
         eventTypes: { $ref: "#/components/schemas/EventTypes" }
         createdAt: { $ref: "#/components/schemas/Time" }
+        overlapEndsAt: { $ref: "#/components/schemas/Time" }
         secret: { type: string }
     Delivery:
       type: object

@@ -112,7 +112,7 @@ func (t *tokens) issue(r *rest.Request) (rest.Response, error) {
 			return rest.Response{}, err
 		}
 	}
-	now, wrong := time.Now(), !client.Accepts(given.secret)
+	now, wrong := time.Now(), !client.AcceptsAt(given.secret, t.app.Now())
 	if !t.failures.Attempt(r.HTTP.IP(), string(id), wrong, now) {
 		return rest.Response{}, fault.New(fault.TooManyAttempts, "too many wrong secrets; wait a minute")
 	}

@@ -26,7 +26,7 @@ import (
 const storedFormat = 2
 
 // The formats of the settings.
-const clientFormat, feeFormat, keyFormat, endpointFormat = 1, 1, 1, 2
+const clientFormat, feeFormat, keyFormat, endpointFormat = 2, 1, 1, 2
 
 // codec gives one kind of aggregate's state, which is stored as JSON, and rebuilds it from that.
 type codec struct {

@@ -54,7 +54,7 @@ func (db *DB) Commit(ctx context.Context, change ports.Change) error {
 		set.add(keys, settingRow{Key: key.Key, Account: key.Account, State: document{key, keyFormat}})
 	}
 	if e := change.Endpoint; e != nil {
-		set.add(hooks, settingRow{ID: e.ID, Account: e.Account, PixKey: e.Key, State: document{e, endpointFormat}})
+		set.add(hooks, settingRow{ID: e.ID, Account: e.Account, PixKey: e.Key, State: document{e, endpointFormat}, Replaces: change.ReplacedSecret})
 	}
 	for _, origin := range change.Origins {
 		set.add(origins, origin)

@@ -95,6 +95,8 @@ type settingRow struct {
 	PixKey  pix.Key          `json:"pix_key,omitzero"`
 	Account ledger.AccountID `json:"account_id,omitzero"`
 	State   document         `json:"state"`
+	// Replaces is no column: it is the secret that a stored endpoint must have.
+	Replaces string `json:"replaces,omitzero"`
 }
 
 // document is the state of a setting, which carries its format as one more field.

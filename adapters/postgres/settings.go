@@ -57,9 +57,14 @@ func (db *DB) ClientsOf(ctx context.Context, account ledger.AccountID) ([]access
 	return documents[access.Client](ctx, db.loads, "SELECT state FROM clients WHERE state->>'account' = $1 ORDER BY id", account)
 }
 
-// SaveClient implements ports.Settings.
+// SaveClient implements ports.Settings. A rotation that raced a revocation does not undo it.
 func (db *DB) SaveClient(ctx context.Context, client access.Client) error {
-	return db.saveDocument(ctx, "INSERT INTO clients VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET state = excluded.state", string(client.ID), document{client, clientFormat})
+	format := clientFormat
+	if client.RotatedAt.IsZero() {
+		format = 1
+	}
+	return db.saveDocument(ctx, `INSERT INTO clients AS c VALUES ($1, $2) ON CONFLICT (id) DO UPDATE
+		SET state = CASE WHEN c.state->>'revokedAt' IS NULL THEN excluded.state ELSE c.state END`, string(client.ID), document{client, format})
 }
 
 // Fee implements ports.Settings.

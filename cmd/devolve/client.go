@@ -23,6 +23,7 @@ import (
 type clientCommands struct {
 	Create createClient `cmd:"" help:"Make a client, and print its secret this once."`
 	List   listClients  `cmd:"" help:"List the clients."`
+	Rotate rotateClient `cmd:"" help:"Give a client a new secret, and print it this once."`
 	Revoke revokeClient `cmd:"" help:"End a client's secret and, within a second, its tokens."`
 }
 
@@ -60,10 +61,33 @@ func (c createClient) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := json.NewEncoder(os.Stdout).Encode(map[string]string{"clientId": string(client.ID), "clientSecret": secret}); err != nil {
+		if err := printCredentials(client.ID, secret); err != nil {
 			return err
 		}
 		return showEndpoints(ctx, os.Stderr, app, client.Account) // Any that had stopped go on again.
+	})
+}
+
+func printCredentials(id operation.ID, secret string) error {
+	return json.NewEncoder(os.Stdout).Encode(map[string]string{"clientId": string(id), "clientSecret": secret})
+}
+
+type rotateClient struct {
+	ID      string        `arg:"" help:"The client's id."`
+	Overlap time.Duration `default:"24h" help:"How long the old secret still works: from 0s to 720h (default: ${default})."`
+}
+
+func (c rotateClient) Run(ctx context.Context) error {
+	id, err := operation.ParseID(c.ID)
+	if err != nil {
+		return fmt.Errorf("the id %w", err)
+	}
+	return withDatabase(ctx, func(app *application.App) error {
+		_, secret, err := app.RotateClientSecret(ctx, id, c.Overlap)
+		if err != nil {
+			return err
+		}
+		return printCredentials(id, secret)
 	})
 }
 
@@ -81,6 +105,8 @@ func (listClients) Run(ctx context.Context) error {
 			state := "active"
 			if !c.Active() {
 				state = "revoked " + c.RevokedAt.Format(time.DateOnly)
+			} else if end := c.Replaced.At(app.Now()).End(); !end.IsZero() {
+				state = "active, and so is its old secret until " + end.Format(time.RFC3339)
 			}
 			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\n", c.ID, c.Name, cmp.Or(c.Account, "institution"), strings.Trim(fmt.Sprint(c.Scopes), "[]"), state)
 		}

@@ -38,6 +38,9 @@ type Client struct {
 	SecretHash []byte           `json:"secretHash"`
 	CreatedAt  time.Time        `json:"createdAt"`
 	RevokedAt  time.Time        `json:"revokedAt,omitzero"`
+	RotatedAt  time.Time        `json:"rotatedAt,omitzero"`
+	// Replaced has the hashes of earlier secrets.
+	Replaced Overlap[[]byte] `json:"replaced,omitempty"`
 }
 
 // HashSecret needs no salt or stretching: we make the secrets, and they are too random to guess.
@@ -52,6 +55,23 @@ func (c Client) Active() bool { return c.ID != "" && c.RevokedAt.IsZero() }
 // Accepts reports whether the secret opens this client.
 func (c Client) Accepts(secret string) bool {
 	return subtle.ConstantTimeCompare(HashSecret(secret), c.SecretHash) == 1 && c.Active()
+}
+
+// AcceptsAt is Accepts that also takes a replaced secret, during its overlap.
+func (c Client) AcceptsAt(secret string, now time.Time) bool {
+	return c.Accepts(secret) || c.Active() && slices.ContainsFunc(c.Replaced.At(now), func(old Retiring[[]byte]) bool {
+		return subtle.ConstantTimeCompare(HashSecret(secret), old.Secret) == 1
+	})
+}
+
+// Rotated is the client with a new secret.
+func (c Client) Rotated(secret string, overlap time.Duration, now time.Time) (_ Client, err error) {
+	if !c.Active() {
+		return c, fault.New(fault.IllegalMove, "the client is revoked; make a new one")
+	}
+	c.Replaced, err = c.Replaced.With(c.SecretHash, overlap, now)
+	c.SecretHash, c.RotatedAt = HashSecret(secret), now
+	return c, err
 }
 
 // Grant gives those of the asked scopes that the client holds, or with none asked all that it holds. A scope for Pix covers charges too.

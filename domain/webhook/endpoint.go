@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"devolve/domain/access"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
@@ -87,6 +88,18 @@ type Endpoint struct {
 	Key       pix.Key   `json:"key,omitzero"`
 	Holder    pix.TaxID `json:"holder,omitzero"`
 	CreatedAt time.Time `json:"createdAt"`
+	// Replaced has the earlier secrets that also sign.
+	Replaced access.Overlap[string] `json:"replaced,omitempty"`
+}
+
+// Rotated is the endpoint with a new signing secret.
+func (e Endpoint) Rotated(secret string, overlap time.Duration, now time.Time) (_ Endpoint, err error) {
+	if e.URL == "" {
+		return e, fault.New(fault.IllegalMove, "the endpoint's stored record cannot be read; delete it and register it again")
+	}
+	e.Replaced, err = e.Replaced.With(e.Secret, overlap, now)
+	e.Secret = secret
+	return e, err
 }
 
 // UnreadableEndpoint stands in for one whose stored record is damaged. It has no URL, and only the institution sees it.

@@ -97,6 +97,7 @@ func Dialect(app *application.App, events ports.EventReader) rest.Dialect {
 		{Method: get, Path: "/v1/webhooks", Scope: access.WebhookRead, Handle: a.listEndpoints},
 		{Method: get, Path: "/v1/webhooks/:id", Scope: access.WebhookRead, Handle: a.getEndpoint},
 		{Method: del, Path: "/v1/webhooks/:id", Scope: access.WebhookWrite, Handle: a.removeEndpoint},
+		{Method: post, Path: "/v1/webhooks/:id/rotate-secret", Scope: access.WebhookWrite, Handle: a.rotateSecret},
 		{Method: get, Path: "/v1/webhook-deliveries", Scope: access.WebhookRead, Handle: a.listDeliveries},
 		{Method: post, Path: "/v1/webhook-deliveries/:id/resend", Scope: access.WebhookWrite, Handle: a.resendDelivery},
 	}}

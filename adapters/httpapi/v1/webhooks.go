@@ -10,6 +10,7 @@ import (
 
 	"devolve/adapters/httpapi/rest"
 	"devolve/application"
+	"devolve/domain/access"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
@@ -33,8 +34,11 @@ func (a api) addEndpoint(r *rest.Request) (rest.Response, error) {
 	if err := r.Err(); err != nil {
 		return rest.Response{}, err
 	}
-	answer, err := a.app.AddEndpoint(r.Ctx, r.Caller, endpoint, idempotency)
-	view := viewEndpoint(answer.Value)
+	return a.withSecret(a.app.AddEndpoint(r.Ctx, r.Caller, endpoint, idempotency))
+}
+
+func (a api) withSecret(answer application.Answer[webhook.Endpoint], err error) (rest.Response, error) {
+	view := a.viewEndpoint(answer.Value)
 	view.Secret = answer.Value.Secret
 	return created(view, view.ID, answer.Replayed, err)
 }
@@ -57,19 +61,29 @@ type plainList[View any] struct {
 
 func (a api) listEndpoints(r *rest.Request) (rest.Response, error) {
 	endpoints, err := a.app.Endpoints(r.Ctx, r.Caller)
-	return rest.OK(plainList[endpointView]{rest.Map(endpoints, viewEndpoint)}, err)
+	return rest.OK(plainList[endpointView]{rest.Map(endpoints, a.viewEndpoint)}, err)
 }
 
 func (a api) getEndpoint(r *rest.Request) (rest.Response, error) {
 	return byID(r, func(id operation.ID) (rest.Response, error) {
 		endpoint, err := a.app.Endpoint(r.Ctx, r.Caller, id)
-		return rest.OK(viewEndpoint(endpoint), err)
+		return rest.OK(a.viewEndpoint(endpoint), err)
 	})
 }
 
 func (a api) removeEndpoint(r *rest.Request) (rest.Response, error) {
 	return byID(r, func(id operation.ID) (rest.Response, error) {
 		return rest.NoContent(a.app.RemoveEndpoint(r.Ctx, r.Caller, id))
+	})
+}
+
+func (a api) rotateSecret(r *rest.Request) (rest.Response, error) {
+	idempotency, body, overlap := readIdempotency(r), r.Body(), access.UsualOverlap
+	if body.Has("overlapSeconds") {
+		overlap = time.Duration(rest.Need(body.Numbers(), "overlapSeconds", rest.Between(0, int(access.LongestOverlap.Seconds())))) * time.Second
+	}
+	return byID(r, func(id operation.ID) (rest.Response, error) {
+		return a.withSecret(a.app.RotateEndpointSecret(r.Ctx, r.Caller, id, overlap, idempotency))
 	})
 }
 
@@ -103,21 +117,23 @@ func (a api) resendDelivery(r *rest.Request) (rest.Response, error) {
 }
 
 type endpointView struct {
-	ID          operation.ID        `json:"id"`
-	URL         string              `json:"url"`
-	Format      webhook.Format      `json:"format"`
-	AccountID   *ledger.AccountID   `json:"accountId"`
-	EventTypes  []webhook.EventType `json:"eventTypes"`
-	HeaderNames []string            `json:"headerNames"`
-	CreatedAt   time.Time           `json:"createdAt"`
-	// Secret is shown only in the answer that creates the endpoint.
+	ID            operation.ID        `json:"id"`
+	URL           string              `json:"url"`
+	Format        webhook.Format      `json:"format"`
+	AccountID     *ledger.AccountID   `json:"accountId"`
+	EventTypes    []webhook.EventType `json:"eventTypes"`
+	HeaderNames   []string            `json:"headerNames"`
+	CreatedAt     time.Time           `json:"createdAt"`
+	OverlapEndsAt time.Time           `json:"overlapEndsAt,omitzero"`
+	// Secret is shown only in the answer that makes it.
 	Secret string `json:"secret,omitempty"`
 }
 
-func viewEndpoint(e webhook.Endpoint) endpointView {
+func (a api) viewEndpoint(e webhook.Endpoint) endpointView {
 	return endpointView{
 		ID: e.ID, URL: e.URL, Format: e.Format, AccountID: rest.Nullable(e.Account),
 		EventTypes: append([]webhook.EventType{}, e.Events...), HeaderNames: append([]string{}, slices.Sorted(maps.Keys(e.Headers))...), CreatedAt: e.CreatedAt,
+		OverlapEndsAt: e.Replaced.At(a.app.Now()).End(),
 	}
 }
 

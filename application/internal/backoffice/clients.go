@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"time"
 
 	"devolve/application/internal/refuse"
 	"devolve/domain/access"
@@ -12,13 +13,17 @@ import (
 	"devolve/ports"
 )
 
+var errNoClient = fault.New(fault.NotFound, "no such client")
+
 // CreateClient saves the client's Name, Account and Scopes. Its secret is returned this once, and stored only hashed.
 func (s *Service) CreateClient(ctx context.Context, client access.Client) (access.Client, string, error) {
-	secret := rand.Text() + rand.Text()
+	secret := newSecret()
 	client.ID = s.engine.NewID()
 	client, err := s.AdmitClient(ctx, client, secret)
 	return client, secret, err
 }
+
+func newSecret() string { return rand.Text() + rand.Text() }
 
 // AdmitClient is CreateClient with an id and a secret that the caller chose, as a sandbox does.
 func (s *Service) AdmitClient(ctx context.Context, client access.Client, secret string) (access.Client, error) {
@@ -40,11 +45,24 @@ func (s *Service) Client(ctx context.Context, id operation.ID) (access.Client, e
 	return client, err
 }
 
+// RotateClientSecret returns a new secret this once. The old one still opens the client during the overlap.
+func (s *Service) RotateClientSecret(ctx context.Context, id operation.ID, overlap time.Duration) (access.Client, string, error) {
+	client, err := s.Settings.Client(ctx, id)
+	if err != nil {
+		return client, "", refuse.IfNotFound(err, errNoClient)
+	}
+	secret := newSecret()
+	if client, err = client.Rotated(secret, overlap, s.engine.Now()); err != nil {
+		return client, "", err
+	}
+	return client, secret, s.Settings.SaveClient(ctx, client)
+}
+
 // RevokeClient ends the client's secret, and its tokens.
 func (s *Service) RevokeClient(ctx context.Context, id operation.ID) error {
 	client, err := s.Settings.Client(ctx, id)
 	if err != nil {
-		return refuse.IfNotFound(err, fault.New(fault.NotFound, "no such client"))
+		return refuse.IfNotFound(err, errNoClient)
 	}
 	if client.Active() {
 		client.RevokedAt = s.engine.Now()

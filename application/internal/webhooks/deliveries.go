@@ -24,6 +24,7 @@ func (s *Service) deliver(ctx context.Context, delivery *webhook.Delivery) (engi
 	case err != nil:
 		return nil, err
 	}
+	endpoint.Replaced = endpoint.Replaced.At(s.engine.Now())
 	outcome, detail := s.Courier.Deliver(ctx, endpoint, state)
 	return engine.Apply(func(d *webhook.Delivery, now time.Time) { d.Attempted(outcome, detail, now) }), nil
 }

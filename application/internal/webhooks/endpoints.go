@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"slices"
+	"time"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
@@ -50,11 +51,39 @@ func (s *Service) saveEndpoint(ctx context.Context, e webhook.Endpoint, urlField
 	if refusal := fault.From(s.Courier.CheckURL(e.URL)); refusal != nil {
 		return e, refusal.On(urlField)
 	}
-	e.ID, e.CreatedAt = s.engine.NewID(), s.engine.Now()
-	e.Secret = "whsec_" + base64.StdEncoding.EncodeToString([]byte(rand.Text() + rand.Text())[:48])
+	e.ID, e.CreatedAt, e.Secret = s.engine.NewID(), s.engine.Now(), newSecret()
 	return e, s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
 		u.Include(func(change *ports.Change) { change.Endpoint = &e })
 		return key.Claim(u, string(e.ID), e)
+	})
+}
+
+func newSecret() string {
+	return "whsec_" + base64.StdEncoding.EncodeToString([]byte(rand.Text() + rand.Text())[:48])
+}
+
+// RotateEndpointSecret gives the endpoint a new signing secret. During the overlap its webhooks are signed with the old one too.
+func (s *Service) RotateEndpointSecret(
+	ctx context.Context, caller access.Caller, id operation.ID, overlap time.Duration, idem engine.Idempotency,
+) (engine.Answer[webhook.Endpoint], error) {
+	request := struct {
+		Rotate  operation.ID
+		Owner   ledger.AccountID
+		Overlap time.Duration
+	}{id, caller.Owner(), overlap}
+	return engine.Idempotent(ctx, s.engine, engine.AccountScope(caller), idem, request, func(key *engine.IdempotencyKey[webhook.Endpoint]) (rotated webhook.Endpoint, err error) {
+		err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
+			stored, err := s.Endpoint(ctx, caller, id)
+			if err != nil {
+				return err
+			}
+			if rotated, err = stored.Rotated(newSecret(), overlap, u.Now); err != nil {
+				return err
+			}
+			u.Include(func(change *ports.Change) { change.Endpoint, change.ReplacedSecret = &rotated, stored.Secret })
+			return key.Claim(u, string(id), rotated)
+		})
+		return rotated, err
 	})
 }
 

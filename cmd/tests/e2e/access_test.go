@@ -102,6 +102,7 @@ func (w *world) probes(owner customer) map[string]probe {
 		"POST /v1/webhooks":                       {sent: body{"url": w.Info.Control + "/receiver/spy", "accountId": owner.id}, stranger: 404},
 		"GET /v1/webhooks":                        {stranger: 200, empty: "items"},
 		"GET /v1/webhooks/:id":                    {path: endpoint, stranger: 404},
+		"POST /v1/webhooks/:id/rotate-secret":     {path: endpoint + "/rotate-secret", stranger: 404},
 		"DELETE /v1/webhooks/:id":                 {path: endpoint, stranger: 404},
 		"GET /v1/webhook-deliveries":              {path: "/v1/webhook-deliveries?resource_id=" + p.id, stranger: 200, empty: "items"},
 		"POST /v1/webhook-deliveries/:id/resend":  {path: "/v1/webhook-deliveries/" + delivery + "/resend", stranger: 404},
