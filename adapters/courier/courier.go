@@ -9,6 +9,8 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/netip"
+	"net/url"
 	"strconv"
 	"strings"
 	"time"
@@ -26,6 +28,10 @@ type Courier struct {
 	allowPrivate bool
 	// trusted is for WEBHOOK_DEFAULT_URL, which the operator chose, and guarded for URLs that came through the API.
 	trusted, guarded *http.Client
+	// proxied is for the calls that HTTPS_PROXY covers. The proxy may well have a private address.
+	proxied  *http.Client
+	proxyFor func(*http.Request) (*url.URL, error)
+	resolve  func(ctx context.Context, network, host string) ([]netip.Addr, error)
 }
 
 // New gives a courier. allowPrivate lets registered URLs lead to private addresses.
@@ -34,17 +40,17 @@ func New(options remote.Options, allowPrivate bool) *Courier {
 	if !allowPrivate {
 		guard.Control = refusePrivate
 	}
-	return &Courier{
-		options: options, allowPrivate: allowPrivate,
-		trusted: newClient(&net.Dialer{Timeout: options.Timeout}, options.TLS), guarded: newClient(guard, options.TLS),
-	}
+	open := &net.Dialer{Timeout: options.Timeout}
+	c := &Courier{options: options, allowPrivate: allowPrivate, proxyFor: http.ProxyFromEnvironment, resolve: net.DefaultResolver.LookupNetIP}
+	c.trusted, c.guarded = newClient(open, options.TLS, nil), newClient(guard, options.TLS, nil)
+	c.proxied = newClient(open, options.TLS, func(r *http.Request) (*url.URL, error) { return c.proxyFor(r) })
+	return c
 }
 
-// No proxy is used: the guard would see the proxy's address, not the endpoint's.
-func newClient(dialer *net.Dialer, config *tls.Config) *http.Client {
+func newClient(dialer *net.Dialer, config *tls.Config, proxy func(*http.Request) (*url.URL, error)) *http.Client {
 	return &http.Client{
 		Transport: &http.Transport{
-			DialContext: dialer.DialContext, TLSClientConfig: config, DisableCompression: true,
+			Proxy: proxy, DialContext: dialer.DialContext, TLSClientConfig: config, DisableCompression: true,
 			TLSHandshakeTimeout: dialer.Timeout, // Like a dial, a handshake outlives the request that began it.
 			MaxIdleConns:        1024, MaxIdleConnsPerHost: 32, IdleConnTimeout: 30 * time.Second, MaxResponseHeaderBytes: 64 << 10,
 		},
@@ -56,6 +62,7 @@ func newClient(dialer *net.Dialer, config *tls.Config) *http.Client {
 func (c *Courier) Close() {
 	c.trusted.CloseIdleConnections()
 	c.guarded.CloseIdleConnections()
+	c.proxied.CloseIdleConnections()
 }
 
 // Deliver implements ports.Courier.
@@ -99,9 +106,9 @@ func (c *Courier) post(ctx context.Context, endpoint webhook.Endpoint, delivery 
 	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
 	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
 
-	client := c.guarded
-	if endpoint.ID == "" {
-		client = c.trusted
+	client, err := c.clientFor(request, endpoint)
+	if err != nil {
+		return 0, err
 	}
 	response, err := client.Do(request)
 	if err != nil {

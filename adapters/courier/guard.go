@@ -2,6 +2,7 @@ package courier
 
 import (
 	"errors"
+	"net/http"
 	"net/netip"
 	"net/url"
 	"slices"
@@ -9,9 +10,13 @@ import (
 	"syscall"
 
 	"devolve/domain/fault"
+	"devolve/domain/webhook"
 )
 
-var errPrivate = errors.New("the URL leads to a private or loopback address")
+var (
+	errPrivate    = errors.New("the URL leads to a private or loopback address")
+	errUnresolved = errors.New("the URL's host does not resolve here, so it may be private, and is not given to the proxy")
+)
 
 // Ranges that netip counts as global, but that lead inside a network or embed an address that may.
 var reserved = []netip.Prefix{
@@ -39,6 +44,32 @@ func refusePrivate(_, address string, _ syscall.RawConn) error {
 		return errPrivate
 	}
 	return nil
+}
+
+// clientFor uses a proxy only for https. The proxy resolves the name again, and may get a private address
+// that we did not, but no server there has a certificate for that name. Plain http has no such second check.
+func (c *Courier) clientFor(request *http.Request, endpoint webhook.Endpoint) (*http.Client, error) {
+	var proxy *url.URL
+	var err error
+	if request.URL.Scheme == "https" {
+		proxy, err = c.proxyFor(request)
+	}
+	switch trusted := endpoint.ID == "" || c.allowPrivate; {
+	case proxy == nil && trusted:
+		return c.trusted, err
+	case proxy == nil:
+		return c.guarded, err
+	case trusted:
+		return c.proxied, nil
+	}
+	addresses, err := c.resolve(request.Context(), "ip", request.URL.Hostname())
+	if err != nil || len(addresses) == 0 {
+		return nil, errUnresolved
+	}
+	if slices.ContainsFunc(addresses, func(address netip.Addr) bool { return !isPublic(address) }) {
+		return nil, errPrivate
+	}
+	return c.proxied, nil
 }
 
 // CheckURL implements ports.Courier.

@@ -1,9 +1,14 @@
 package courier
 
 import (
+	"context"
+	"errors"
+	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
+	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -45,4 +50,43 @@ func TestARegisteredURLCannotReachLoopback(t *testing.T) {
 	assert.NoError(t, guarded.CheckURL("https://shop.example/pix"))
 	assert.Contains(t, deliver(open, webhook.Endpoint{ID: "registered", URL: listener.URL}), "200")
 	assert.Contains(t, deliver(guarded, webhook.Endpoint{URL: listener.URL}), "200", "the operator's own default URL is trusted")
+}
+
+func TestAProxyIsUsedOnlyForPublicAddresses(t *testing.T) {
+	shop := httptest.NewTLSServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
+	defer shop.Close()
+	tunnels := make(chan string, 10)
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		tunnels <- r.Method + " " + r.Host
+		far, farErr := net.Dial("tcp", shop.Listener.Addr().String()) // Whatever was asked for.
+		near, _, nearErr := http.NewResponseController(w).Hijack()
+		if assert.NoError(t, errors.Join(farErr, nearErr)) {
+			defer far.Close()
+			defer near.Close()
+			_, _ = io.WriteString(near, "HTTP/1.1 200 OK\r\n\r\n")
+			go func() { _, _ = io.Copy(near, far) }()
+			_, _ = io.Copy(far, near)
+		}
+	}))
+	defer proxy.Close()
+	c := New(remote.Options{
+		Timeout: time.Minute, Observe: func(string, string, call.Outcome, time.Duration) {}, TLS: shop.Client().Transport.(*http.Transport).TLSClientConfig,
+	}, false)
+	defer c.Close()
+	c.proxyFor = func(*http.Request) (*url.URL, error) { return url.Parse(proxy.URL) }
+	public, private := netip.MustParseAddr("203.0.113.7"), netip.MustParseAddr("10.0.0.7")
+	c.resolve = func(_ context.Context, _, host string) ([]netip.Addr, error) {
+		return map[string][]netip.Addr{"example.com": {public}, "mixed.example": {public, private}, "rebound.example": {public}}[host], nil
+	}
+	deliver := func(url string) string {
+		_, detail := c.Deliver(t.Context(), webhook.Endpoint{ID: "registered", URL: url, Secret: "whsec_c2VjcmV0"}, webhook.DeliveryState{Body: []byte("{}")})
+		return detail
+	}
+	assert.Equal(t, errPrivate.Error(), deliver("https://mixed.example"))
+	assert.Equal(t, errUnresolved.Error(), deliver("https://intranet.example"))
+	assert.Equal(t, errPrivate.Error(), deliver(proxy.URL), "nor is the proxy itself an endpoint")
+	assert.Empty(t, tunnels)
+	assert.Contains(t, deliver("https://example.com/pix"), "200")
+	assert.Equal(t, "CONNECT example.com:443", <-tunnels)
+	assert.Contains(t, deliver("https://rebound.example"), "certificate is valid for")
 }
