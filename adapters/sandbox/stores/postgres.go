@@ -11,12 +11,9 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
-	"runtime"
-	"slices"
 	"strconv"
 	"syscall"
 
-	embedded "github.com/fergusstrange/embedded-postgres/v2"
 	_ "github.com/lib/pq" // The driver that asks whether the server is ready.
 
 	"devolve/adapters/sandbox/loopback"
@@ -52,32 +49,6 @@ func StartPostgres(ctx context.Context, settings ...string) (_ *Postgres, err er
 		return nil, errors.Join(fmt.Errorf("start PostgreSQL: %w", err), p.Close())
 	}
 	return p, nil
-}
-
-// findPostgres downloads one only where none is installed.
-func findPostgres(ctx context.Context) (string, error) {
-	var candidates []string
-	for _, pattern := range []string{"/opt/homebrew/opt/postgresql*/bin/initdb", "/usr/pgsql-*/bin/initdb", "/usr/lib/postgresql/*/bin/initdb"} {
-		matches, _ := filepath.Glob(pattern) // The patterns are well formed.
-		candidates = append(candidates, matches...)
-	}
-	if onPath, err := exec.LookPath("initdb"); err == nil {
-		candidates = append(candidates, onPath)
-	}
-	for _, candidate := range slices.Backward(candidates) {
-		if initdb, err := filepath.EvalSymlinks(candidate); err == nil {
-			return filepath.Dir(initdb), nil
-		}
-	}
-	var provider embedded.DownloadProvider
-	if os.Geteuid() == 0 {
-		provider.CacheDir = "/var/cache/devolve" // The server's user cannot read root's home.
-	}
-	installed, err := provider.Acquire(ctx, embedded.BinaryRequest{Version: embedded.V17, GOOS: runtime.GOOS, GOARCH: runtime.GOARCH})
-	if err != nil {
-		return "", fmt.Errorf("PostgreSQL is not installed and could not be downloaded; install it, or set DATABASE_URL: %w", err)
-	}
-	return filepath.Join(installed.Dir, "bin"), nil
 }
 
 // PostgreSQL refuses to run as root, so root lends it the user nobody, and a directory that nobody can reach.
