@@ -1,6 +1,7 @@
 package ports
 
 import (
+	"crypto/x509"
 	"encoding/json"
 	"time"
 
@@ -58,6 +59,8 @@ type InboundCall struct {
 	Header func(name string) string
 	// CertificateNames has the names on a client certificate that the server verified, and is nil without one.
 	CertificateNames []string
+	// Presented is the client's certificate and its chain, which nobody may have verified.
+	Presented []*x509.Certificate
 }
 
 // News is an event with the Pix that it concerns and that Pix's refunds so far, oldest first.

@@ -26,7 +26,7 @@ var (
 func (t *tokens) authorize(r *rest.Request, route rest.Route) error {
 	var granted claims
 	bearer, isBearer := authorization(r, "Bearer")
-	if _, err := tokenParser.ParseWithClaims(bearer, &granted, func(*jwt.Token) (any, error) { return t.secret, nil }); err != nil || !isBearer {
+	if _, err := tokenParser.ParseWithClaims(bearer, &granted, func(*jwt.Token) (any, error) { return t.accepted, nil }); err != nil || !isBearer {
 		return errNoToken
 	}
 	client, err := t.client(r.Ctx, operation.ID(granted.Subject))

@@ -53,6 +53,10 @@ type Options struct {
 
 	// Proxies are believed when they say whom a request is from.
 	Proxies []netip.Prefix
+	// PreviousTokenSecret, if set, signs nothing, but its tokens are taken.
+	PreviousTokenSecret []byte
+	// FailedLogin, if set, hears of each wrong client secret and each event that is not BTG's. name is a known client's id, or empty.
+	FailedLogin func(route, source, name string)
 }
 
 type server struct {
@@ -63,7 +67,7 @@ type server struct {
 }
 
 func newServer(options Options) *server {
-	s := &server{Options: options, tokens: &tokens{app: options.App, secret: options.TokenSecret}, writers: share.NewLimit[ledger.AccountID](maxWritesPerAccount)}
+	s := &server{Options: options, tokens: newTokens(options), writers: share.NewLimit[ledger.AccountID](maxWritesPerAccount)}
 	// MED comes before the root dialect, so that /pix/refund_request is never taken for an end-to-end id. /v1 is the fallback.
 	s.dialects = []rest.Dialect{
 		s.tokens.dialect(), medapi.Dialect(s.App), apipix.Regulator(s.App), apipix.Short(s.App), apipix.Root(s.App), v1.Dialect(s.App, s.Events),
@@ -98,7 +102,11 @@ func New(options Options) *fiber.App {
 		ErrorHandler: s.handleUnrouted,
 	})
 	app.Use(recover.New(recover.Config{EnableStackTrace: true}))
-	s.mount(app, s.service())
+	service := s.service()
+	for _, route := range service.Routes {
+		app.Head(route.Path, s.handler(service, route))
+	}
+	s.mount(app, service)
 	if s.Admin != nil {
 		admin := s.bridge(s.Admin)
 		app.All("/metrics", admin).All("/admin", admin).All("/admin/*", admin)
@@ -135,6 +143,9 @@ func (s *server) serve(c *fiber.Ctx, dialect rest.Dialect, route rest.Route) err
 	ctx, cancel := context.WithTimeout(context.Background(), workTimeout)
 	defer cancel()
 	r := &rest.Request{Ctx: ctx, HTTP: c, ID: requestID(c)}
+	if route.Scope == "" {
+		r.Source = s.sourceOf(c)
+	}
 
 	response, err := s.handle(r, route)
 	level := zerolog.InfoLevel
@@ -146,6 +157,9 @@ func (s *server) serve(c *fiber.Ctx, dialect rest.Dialect, route rest.Route) err
 			response.Header = map[string]string{fiber.HeaderRetryAfter: "2"}
 		}
 		response.About, _ = operation.ParseID(refusal.About) // A Pix key is not for the log.
+		if (code == fault.Unauthorized || code == fault.TooManyAttempts) && route.Scope == "" && s.FailedLogin != nil {
+			s.FailedLogin(route.Path, r.Source, refusal.About)
+		}
 	}
 	if fault.From(err) != nil {
 		err = nil // Its message may quote the client's input, so only its code is logged.

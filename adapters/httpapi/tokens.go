@@ -31,9 +31,18 @@ const (
 type tokens struct {
 	app      *application.App
 	secret   []byte
+	accepted jwt.VerificationKeySet
 	failures throttle.Failures
 	// clients holds a rememberedClient for each id that a valid token has named.
 	clients sync.Map
+}
+
+func newTokens(options Options) *tokens {
+	t := &tokens{app: options.App, secret: options.TokenSecret}
+	if t.accepted.Keys = []jwt.VerificationKey{t.secret}; len(options.PreviousTokenSecret) > 0 {
+		t.accepted.Keys = append(t.accepted.Keys, options.PreviousTokenSecret)
+	}
+	return t
 }
 
 type claims struct {
@@ -113,11 +122,15 @@ func (t *tokens) issue(r *rest.Request) (rest.Response, error) {
 		}
 	}
 	now, wrong := time.Now(), !client.AcceptsAt(given.secret, t.app.Now())
-	if !t.failures.Attempt(r.HTTP.IP(), string(id), wrong, now) {
-		return rest.Response{}, fault.New(fault.TooManyAttempts, "too many wrong secrets; wait a minute")
+	var refusal *fault.Error
+	if !t.failures.Attempt(r.Source, string(id), wrong, now) {
+		refusal = fault.New(fault.TooManyAttempts, "too many wrong secrets; wait a minute")
+	} else if wrong {
+		refusal = fault.New(fault.Unauthorized, "the client id or secret is wrong")
 	}
-	if wrong {
-		return rest.Response{}, fault.New(fault.Unauthorized, "the client id or secret is wrong")
+	if refusal != nil {
+		refusal.About = string(client.ID) // For the log alone.
+		return rest.Response{}, refusal
 	}
 	asked := rest.Map(strings.Fields(strings.ReplaceAll(given.scope, ",", " ")), func(name string) access.Scope { return access.Scope(name) })
 	scope := spaced(client.Grant(asked))

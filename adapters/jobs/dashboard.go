@@ -6,3 +6,8 @@ import "github.com/hibiken/asynqmon"
 func Dashboard(r Redis, rootPath string) *asynqmon.HTTPHandler {
 	return asynqmon.New(asynqmon.Options{RootPath: rootPath, RedisConnOpt: r})
 }
+
+// ReadOnlyDashboard is Dashboard without its buttons, or the routes behind them.
+func ReadOnlyDashboard(r Redis, rootPath string) *asynqmon.HTTPHandler {
+	return asynqmon.New(asynqmon.Options{RootPath: rootPath, RedisConnOpt: r, ReadOnly: true})
+}

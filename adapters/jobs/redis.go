@@ -26,7 +26,7 @@ func ParseRedisURL(url string, tlsConfig *tls.Config) (Redis, error) {
 	invalid := errors.New("must be redis://host:port/db, rediss://…, or redis-sentinel://host:port/db?master_name=…&addr=…")
 	trust := func(config *tls.Config) {
 		if config != nil && tlsConfig != nil {
-			config.RootCAs, config.Certificates = tlsConfig.RootCAs, tlsConfig.Certificates
+			config.RootCAs, config.Certificates, config.GetClientCertificate = tlsConfig.RootCAs, tlsConfig.Certificates, tlsConfig.GetClientCertificate
 		}
 	}
 	if scheme, rest, isSentinel := strings.Cut(url, "-sentinel://"); isSentinel {

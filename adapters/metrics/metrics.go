@@ -21,7 +21,7 @@ import (
 // Metrics counts what this process does.
 type Metrics struct {
 	registry                        *prometheus.Registry
-	requests, calls                 *prometheus.CounterVec
+	requests, calls, failedLogins   *prometheus.CounterVec
 	requestTime, callTime, settling *prometheus.HistogramVec
 }
 
@@ -36,11 +36,12 @@ func New() *Metrics {
 		return promauto.With(registry).NewHistogramVec(prometheus.HistogramOpts{Name: name, Help: help, Buckets: buckets}, labels)
 	}
 	return &Metrics{
-		registry:    registry,
-		requests:    counter("devolve_http_requests_total", "Requests answered.", "method", "route", "status"),
-		requestTime: histogram("devolve_http_request_duration_seconds", "Time to answer a request.", prometheus.DefBuckets, "method", "route"),
-		calls:       counter("devolve_remote_calls_total", "Calls to Midaz, BTG and webhook endpoints.", "service", "call", "outcome"),
-		callTime:    histogram("devolve_remote_call_duration_seconds", "Time of a remote call.", prometheus.DefBuckets, "service", "call"),
+		registry:     registry,
+		requests:     counter("devolve_http_requests_total", "Requests answered.", "method", "route", "status"),
+		failedLogins: counter("devolve_failed_logins_total", "Wrong secrets, passwords and signatures.", "route"),
+		requestTime:  histogram("devolve_http_request_duration_seconds", "Time to answer a request.", prometheus.DefBuckets, "method", "route"),
+		calls:        counter("devolve_remote_calls_total", "Calls to Midaz, BTG and webhook endpoints.", "service", "call", "outcome"),
+		callTime:     histogram("devolve_remote_call_duration_seconds", "Time of a remote call.", prometheus.DefBuckets, "service", "call"),
 		settling: histogram("devolve_settlement_duration_seconds", "Time from accepting a refund or cashout to its final status.",
 			[]float64{.05, .1, .25, .5, 1, 2.5, 5, 10, 40, 120, 600}, "kind", "status"),
 	}
@@ -51,6 +52,9 @@ func (m *Metrics) Request(method, route string, status int, took time.Duration) 
 	m.requests.WithLabelValues(method, route, strconv.Itoa(status)).Inc()
 	m.requestTime.WithLabelValues(method, route).Observe(took.Seconds())
 }
+
+// FailedLogin counts a wrong secret, password or signature.
+func (m *Metrics) FailedLogin(route string) { m.failedLogins.WithLabelValues(route).Inc() }
 
 // RemoteCall is a remote.Observer.
 func (m *Metrics) RemoteCall(service, name string, outcome call.Outcome, took time.Duration) {
@@ -63,6 +67,21 @@ func (m *Metrics) Recorded(head *operation.Head, entry operation.Entry) {
 	if head.Kind != operation.Recovery && (entry.Event == payout.Completed || entry.Event == payout.Failed) {
 		m.settling.WithLabelValues(string(head.Kind), string(entry.Event)).Observe(entry.At.Sub(head.CreatedAt).Seconds())
 	}
+}
+
+// Watch has each scrape ask whether that store takes a write.
+func (m *Metrics) Watch(store string, probe func(context.Context) error) {
+	const patience = 2 * time.Second
+	promauto.With(m.registry).NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "devolve_store_up", Help: "1 if the store takes a write from this copy.", ConstLabels: prometheus.Labels{"store": store},
+	}, func() float64 {
+		ctx, cancel := context.WithTimeout(context.Background(), patience)
+		defer cancel()
+		if probe(ctx) != nil {
+			return 0
+		}
+		return 1
+	})
 }
 
 // Source knows the backlog, which is the same from every instance.

@@ -21,6 +21,8 @@ type Request struct {
 	HTTP   *fiber.Ctx
 	ID     string
 	Caller access.Caller
+	// Source is the sender's address, on a route that takes no token.
+	Source string
 
 	// A fault in the envelope comes before an unknown field, which often explains a missing one.
 	envelopeErr, fieldErr *fault.Error

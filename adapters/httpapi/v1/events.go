@@ -22,9 +22,11 @@ type storedView struct {
 
 func (a api) hearProvider(r *rest.Request) (rest.Response, error) {
 	inbound := ports.InboundCall{Body: r.HTTP.Request().Body(), Header: func(name string) string { return r.HTTP.Get(name) }}
-	if state := r.HTTP.Context().TLSConnectionState(); state != nil && len(state.VerifiedChains) > 0 {
-		leaf := state.VerifiedChains[0][0]
-		inbound.CertificateNames = append([]string{leaf.Subject.CommonName}, leaf.DNSNames...)
+	if state := r.HTTP.Context().TLSConnectionState(); state != nil {
+		if inbound.Presented = state.PeerCertificates; len(state.VerifiedChains) > 0 {
+			leaf := state.VerifiedChains[0][0]
+			inbound.CertificateNames = append([]string{leaf.Subject.CommonName}, leaf.DNSNames...)
+		}
 	}
 	event, err := a.events.Read(inbound)
 	if err != nil || event.Ping {
