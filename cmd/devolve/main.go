@@ -41,7 +41,18 @@ const stopLimit = 28 * time.Second
 func main() { os.Exit(run()) }
 
 func run() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	if len(os.Args) == 1 {
+		os.Args = append(os.Args, "--help")
+	}
+	command := kong.Parse(&commands{},
+		kong.Name("devolve"), kong.Description("Receives, refunds and sends Pix through BTG Pactual, with balances in Midaz. Try `devolve demo`."),
+		kong.ShortUsageOnError(), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+	)
+	stoppers := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if command.Command() != "serve" { // The others end with their terminal.
+		stoppers = append(stoppers, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), stoppers...)
 	defer stop()
 	defer context.AfterFunc(ctx, func() {
 		stop() // A second signal ends the process at once.
@@ -49,13 +60,8 @@ func run() int {
 		fmt.Fprintln(os.Stderr, "devolve: gave up waiting for what was under way")
 		os.Exit(1)
 	})()
-	if len(os.Args) == 1 {
-		os.Args = append(os.Args, "--help")
-	}
-	err := kong.Parse(&commands{},
-		kong.Name("devolve"), kong.Description("Receives, refunds and sends Pix through BTG Pactual, with balances in Midaz. Try `devolve demo`."),
-		kong.BindTo(ctx, (*context.Context)(nil)), kong.ShortUsageOnError(), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
-	).Run()
+	command.BindTo(ctx, (*context.Context)(nil))
+	err := command.Run()
 	if err == nil {
 		return 0
 	}

@@ -37,7 +37,7 @@ func (c reconcileCommand) Run(ctx context.Context) error {
 	case err != nil:
 		return exitError{exitUnfinished, err}
 	case tally[reconcile.Unchecked] > 0:
-		return exitError{exitUnfinished, fmt.Errorf("operations that could not be checked: %d", tally[reconcile.Unchecked])}
+		return exitError{exitUnfinished, fmt.Errorf("checks that could not be made: %d", tally[reconcile.Unchecked])}
 	}
 	return nil
 }

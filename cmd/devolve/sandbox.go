@@ -9,7 +9,10 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/caarlos0/env/v11"
+
 	"devolve/cmd/devolve/internal/demo"
+	"devolve/cmd/internal/service"
 	"devolve/cmd/internal/testbed"
 )
 
@@ -40,9 +43,7 @@ func (c sandboxCommand) Run(ctx context.Context) error {
 		return err
 	}
 	defer log.Close()
-	s, err := testbed.Start(ctx, testbed.Options{
-		Address: c.Addr, ControlAddress: c.ControlAddr, Seed: c.Seed, NoServe: c.NoServe, Env: settings, Log: log, DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL"),
-	})
+	s, err := startSandbox(ctx, testbed.Options{Address: c.Addr, ControlAddress: c.ControlAddr, Seed: c.Seed, NoServe: c.NoServe, Env: settings, Log: log})
 	if err != nil {
 		return err
 	}
@@ -58,6 +59,18 @@ func (c sandboxCommand) Run(ctx context.Context) error {
 		<-ctx.Done()
 	}
 	return errors.Join(err, s.Close(), os.RemoveAll(infoFile))
+}
+
+// startSandbox uses the stores that the environment names, if it does.
+func startSandbox(ctx context.Context, options testbed.Options) (_ *testbed.Testbed, err error) {
+	environment := env.ToMap(os.Environ())
+	if options.DatabaseURL, err = service.Setting(environment, "DATABASE_URL"); err != nil {
+		return nil, err
+	}
+	if options.RedisURL, err = service.Setting(environment, "REDIS_URL"); err != nil {
+		return nil, err
+	}
+	return testbed.Start(ctx, options)
 }
 
 const welcome = `The sandbox is ready. Ctrl-C stops it.
@@ -94,7 +107,7 @@ func (demoCommand) Help() string {
 func (demoCommand) Run(ctx context.Context) error {
 	start := time.Now()
 	fmt.Println("Starting Devolve with PostgreSQL, Redis, and simulators of BTG and Midaz…")
-	s, err := testbed.Start(ctx, testbed.Options{DatabaseURL: os.Getenv("DATABASE_URL"), RedisURL: os.Getenv("REDIS_URL")})
+	s, err := startSandbox(ctx, testbed.Options{})
 	if err != nil {
 		return err
 	}

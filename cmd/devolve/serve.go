@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/caarlos0/env/v11"
 	"github.com/rs/zerolog"
@@ -19,10 +21,12 @@ type serveCommand struct {
 
 func (serveCommand) Help() string {
 	return "Settings come from the environment; run it without any to see those that are required. " +
-		"Any number of copies can share one database. SIGTERM lets requests and steps under way finish."
+		"Any number of copies can share one database. SIGTERM lets requests and steps under way finish, and SIGHUP reloads the certificates."
 }
 
 func (c serveCommand) Run(ctx context.Context) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
 	config, err := service.Load(env.ToMap(os.Environ()))
 	if err != nil {
 		return err
@@ -32,6 +36,11 @@ func (c serveCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	go func() {
+		for range hangups {
+			s.ReloadCertificates()
+		}
+	}()
 	go config.LogChecks(ctx, log) // A remote that is down must not delay the start.
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Address)
 	if err == nil {
@@ -69,8 +78,9 @@ func openService(ctx context.Context) (*service.Service, service.Config, error) 
 }
 
 func databaseURL() (string, error) {
-	if url := os.Getenv("DATABASE_URL"); url != "" {
-		return url, nil
+	url, err := service.Setting(env.ToMap(os.Environ()), "DATABASE_URL")
+	if err == nil && url == "" {
+		err = errors.New("DATABASE_URL is required")
 	}
-	return "", errors.New("DATABASE_URL is required")
+	return url, err
 }

@@ -6,8 +6,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-
-	"github.com/caarlos0/env/v11"
 )
 
 // lerianSettings has, for each setting of Lerian's plugin that Devolve does not read, what to set instead.
@@ -22,9 +20,9 @@ var lerianSettings = map[string]string{
 
 // unreadIn also finds the URL of a flow that we do not have.
 func unreadIn(environment map[string]string) []string {
-	read, _ := env.GetFieldParams(&settings{}) // It fails only on a bad tag, and so would Load.
+	read := settingNames()
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(environment)), func(name string) bool {
-		isFlow := strings.HasPrefix(name, "WEBHOOK_") && strings.HasSuffix(name, "_URL") && !slices.ContainsFunc(read, func(f env.FieldParams) bool { return f.Key == name })
+		isFlow := strings.HasPrefix(name, "WEBHOOK_") && strings.HasSuffix(name, "_URL") && !slices.Contains(read, name)
 		return environment[name] == "" || lerianSettings[name] == "" && !isFlow
 	})
 }

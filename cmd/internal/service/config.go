@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"net"
+	"net/netip"
 	"reflect"
 	"slices"
 	"strings"
@@ -18,10 +19,12 @@ import (
 	"devolve/adapters/btg"
 	"devolve/adapters/console"
 	"devolve/adapters/courier"
+	"devolve/adapters/httpapi"
 	"devolve/adapters/jobs"
 	"devolve/adapters/midaz"
 	"devolve/adapters/postgres"
 	"devolve/application"
+	"devolve/domain/access"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
@@ -41,7 +44,9 @@ type Config struct {
 	btg                  btg.Config
 	events               btg.Events
 	redis                jobs.Redis
-	operators            console.Operators
+	operators, viewers   console.Operators
+	proxies              []netip.Prefix
+	certificates         *certificates
 	clientTLS, serverTLS *tls.Config
 	unread               []string
 }
@@ -72,8 +77,9 @@ func check[T any](p problems, name, text string, parse func(string) (T, error)) 
 func Load(environment map[string]string) (Config, error) {
 	c := Config{unread: unreadIn(environment)}
 	p := problems{}
-	p.addUnparsed(env.ParseWithOptions(&c.settings, env.Options{Environment: environment}))
+	p.addUnparsed(env.ParseWithOptions(&c.settings, env.Options{Environment: withFiles(environment, p)}))
 	c.readServer(p)
+	c.readAccess(p)
 	c.readRemotes(p)
 	c.readWebhooks(p)
 	c.readBooks(p)
@@ -110,21 +116,31 @@ func (p problems) addUnparsed(err error) {
 }
 
 func (c *Config) readServer(p problems) {
-	const shortestSecret = 32
 	var unknownLevel error
 	c.Level, unknownLevel = zerolog.ParseLevel(strings.ToLower(c.LogLevel))
 	p.unless(unknownLevel == nil, "LOG_LEVEL", "must be debug, info, warn or error")
 	_, _, badAddress := net.SplitHostPort(c.Address)
 	p.unless(badAddress == nil, "SERVER_ADDRESS", "must be host:port, or :port")
-	p.unless(len(c.TokenSecret) >= shortestSecret, "TOKEN_SECRET", "must have at least 32 characters")
 	p.unless(c.Connections > 1, "DATABASE_MAX_CONNECTIONS", "must be at least 2")
 	p.unless(c.Concurrency > 0, "WORKER_CONCURRENCY", "must be at least 1")
 	p.unless(c.RemoteCalls >= 0, "REMOTE_CONCURRENCY", "must not be negative")
 	c.RemoteCalls = cmp.Or(c.RemoteCalls, max(128, c.Concurrency/2))
-	c.operators = check(p, "OPERATOR_CREDENTIALS", c.Operators, console.ParseOperators)
 	c.readTLS(p)
 	check(p, "DATABASE_URL", c.DatabaseURL, func(url string) (string, error) { return url, postgres.CheckURL(url) })
 	c.redis = check(p, "REDIS_URL", c.RedisURL, func(url string) (jobs.Redis, error) { return jobs.ParseRedisURL(url, c.clientTLS) })
+}
+
+func (c *Config) readAccess(p problems) {
+	const shortestSecret = 32
+	p.unless(len(c.TokenSecret) >= shortestSecret, "TOKEN_SECRET", "must have at least 32 characters")
+	p.unless(c.PreviousTokenSecret == "" || len(c.PreviousTokenSecret) >= shortestSecret, "TOKEN_SECRET_PREVIOUS", "must have at least 32 characters")
+	c.operators = check(p, "OPERATOR_CREDENTIALS", c.Operators, console.ParseOperators)
+	c.viewers = check(p, "VIEWER_CREDENTIALS", c.Viewers, console.ParseOperators)
+	for name := range c.viewers {
+		_, isOperator := c.operators[name]
+		p.unless(!isOperator, "VIEWER_CREDENTIALS", "must not have a name that OPERATOR_CREDENTIALS has")
+	}
+	c.proxies = check(p, "TRUSTED_PROXIES", c.Proxies, httpapi.ParseProxies)
 }
 
 func (c *Config) readRemotes(p problems) {
@@ -145,11 +161,16 @@ func (c *Config) readRemotes(p problems) {
 		Contact: btg.Contact{Email: c.ContactEmail, Phone: c.ContactPhone},
 	}
 	c.events = btg.Events{Secret: c.EventSecret, CertificateName: c.EventClientName}
+	p.unless(c.PreviousEventSecret == "" || c.EventSecret != "", "BTG_WEBHOOK_SECRET", "is required with BTG_WEBHOOK_SECRET_PREVIOUS")
 	p.unless(c.events != btg.Events{}, "BTG_WEBHOOK_SECRET", "is required, unless BTG_WEBHOOK_CA_FILE and BTG_WEBHOOK_CLIENT_NAME authenticate BTG's events")
 }
 
 func (c *Config) readWebhooks(p problems) {
 	c.Policy.DefaultEndpoint = webhook.Endpoint{URL: check(p, "WEBHOOK_DEFAULT_URL", c.WebhookURL, webhook.ParseURL), Secret: c.WebhookSecret, Format: webhook.Standard}
+	if previous := c.PreviousWebhookSecret; previous != "" {
+		p.unless(courier.CheckSecret(previous) == nil, "WEBHOOK_DEFAULT_SECRET_PREVIOUS", "must be whsec_ and the base64 of a key")
+		c.Policy.DefaultEndpoint.Replaced = access.Overlap[string]{{Secret: previous}}
+	}
 	c.Policy.FlowURLs = webhook.FlowURLs{}
 	for name, url := range map[string]string{
 		"TRANSFER_CASHIN": c.TransferInURL, "TRANSFER_CASHOUT": c.TransferOutURL, "REFUND_CASHIN": c.RefundInURL, "REFUND_CASHOUT": c.RefundOutURL,

@@ -30,14 +30,17 @@ const longestDrain = 25 * time.Second
 func (s *Service) Run(ctx context.Context, listener net.Listener, part Part) error {
 	drainTimeout := min(s.config.Policy.Lease()+5*time.Second, longestDrain)
 	options := httpapi.Options{
-		App: s.App, Events: s.config.events, TokenSecret: []byte(s.config.TokenSecret), Log: s.log, Observe: s.metrics.Request,
+		App: s.App, Events: eventReader{s.config.events, s.config.PreviousEventSecret, s.config.certificates}, Log: s.log, Observe: s.metrics.Request,
+		TokenSecret: []byte(s.config.TokenSecret), PreviousTokenSecret: []byte(s.config.PreviousTokenSecret), Proxies: s.config.proxies, FailedLogin: s.failedLogin,
 		Probes: httpapi.Probes{Database: s.db.Ping, Queue: s.queue.Ping}, WorkerOnly: part == Workers,
 	}
-	if len(s.config.operators) > 0 {
-		dashboard := jobs.Dashboard(s.config.redis, console.JobsPath)
+	if len(s.config.operators)+len(s.config.viewers) > 0 {
+		dashboard, readOnly := jobs.Dashboard(s.config.redis, console.JobsPath), jobs.ReadOnlyDashboard(s.config.redis, console.JobsPath)
 		defer dashboard.Close()
+		defer readOnly.Close()
 		options.Admin = console.New(console.Options{
 			App: s.App, ISPB: s.config.Policy.ISPB, Operators: s.config.operators, Jobs: dashboard, Metrics: s.metrics.Handler(s.App), Log: s.log,
+			Viewers: s.config.viewers, ViewerJobs: readOnly, FailedLogin: func(source, name string) { s.failedLogin("/admin", source, name) },
 		})
 	}
 	server := httpapi.New(options)
@@ -46,6 +49,7 @@ func (s *Service) Run(ctx context.Context, listener net.Listener, part Part) err
 	}
 
 	all, ctx := errgroup.WithContext(ctx)
+	go s.config.certificates.watch(ctx, s.log)
 	all.Go(func() error { return server.Listener(listener) })
 	all.Go(func() error {
 		<-ctx.Done()
@@ -60,4 +64,9 @@ func (s *Service) Run(ctx context.Context, listener net.Listener, part Part) err
 	}
 	s.log.Info().Stringer("address", listener.Addr()).Str("part", string(part)).Msg("serving")
 	return all.Wait()
+}
+
+func (s *Service) failedLogin(route, source, name string) {
+	s.metrics.FailedLogin(route)
+	s.log.Warn().Str("route", route).Str("source", source).Str("name", name).Msg("failed log-in")
 }

@@ -9,6 +9,8 @@ type settings struct {
 	LogLevel      string `env:"LOG_LEVEL" envDefault:"info"`
 	TokenSecret   string `env:"TOKEN_SECRET,notEmpty"`
 	Operators     string `env:"OPERATOR_CREDENTIALS"`
+	Viewers       string `env:"VIEWER_CREDENTIALS"`
+	Proxies       string `env:"TRUSTED_PROXIES"`
 	ServerCert    string `env:"SERVER_TLS_CERT_FILE"`
 	ServerKey     string `env:"SERVER_TLS_KEY_FILE"`
 	DatabaseURL   string `env:"DATABASE_URL,notEmpty"`
@@ -16,6 +18,10 @@ type settings struct {
 	RedisURL      string `env:"REDIS_URL,notEmpty"`
 	Concurrency   int    `env:"WORKER_CONCURRENCY" envDefault:"256"`
 	RetentionDays int    `env:"RETENTION_DAYS" envDefault:"30"`
+
+	PreviousTokenSecret   string `env:"TOKEN_SECRET_PREVIOUS"`
+	PreviousEventSecret   string `env:"BTG_WEBHOOK_SECRET_PREVIOUS"`
+	PreviousWebhookSecret string `env:"WEBHOOK_DEFAULT_SECRET_PREVIOUS"`
 
 	Timeout     time.Duration `env:"REMOTE_TIMEOUT" envDefault:"10s"`
 	RemoteCalls int           `env:"REMOTE_CONCURRENCY" envDefault:"0"`
