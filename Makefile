@@ -7,7 +7,7 @@ LINTER = bin/golangci-lint-$(LINTER_VERSION)
 APIDIFF_VERSION = v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF = bin/apidiff-$(APIDIFF_VERSION)
 
-.PHONY: build demo run test clients lint chaos fuzz bench bench-full bench-cases bench-books dist install clean
+.PHONY: build demo run test clients lint alerts chaos fuzz bench bench-full bench-cases bench-books dist install clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/devolve ./cmd/devolve
@@ -30,6 +30,10 @@ lint: $(LINTER) $(APIDIFF)
 	$(LINTER) run ./...
 	go vet ./...
 	.ci/released-names $(APIDIFF)
+
+alerts:
+	promtool check rules --lint-fatal docs/alerts.yml
+	promtool test rules adapters/metrics/testdata/alerts_test.yml
 
 $(LINTER):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
@@ -67,7 +71,8 @@ bench-books: build
 dist: build
 	rm -rf dist/$(ARCHIVE)
 	mkdir -p dist/$(ARCHIVE)
-	cp -R bin/devolve README.md docs dist/$(ARCHIVE)
+	cp -R bin/devolve docs dist/$(ARCHIVE)
+	cp cmd/devolve/archive.md dist/$(ARCHIVE)/README.md
 	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 	rm -rf dist/$(ARCHIVE)
 
