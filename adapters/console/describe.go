@@ -85,7 +85,8 @@ func describe(v voice, op operation.Operation) description {
 		d.Facts.add("Day", reconcile.RunName(op.State().From))
 		d.Facts.add("So far", v.retell(op.State().Tally.String()))
 	case *reconcile.Check:
-		d.Facts.add("Checks", v.label(op.State().Scope))
+		d.Facts.add("Checks", v.label(op.State().Of))
+		d.Facts.add("Ledger account", op.State().Alias)
 		d.Facts.add("From", d.v.when(op.State().From))
 		d.link("Operation", op.State().Operation)
 	case *reconcile.Discrepancy:

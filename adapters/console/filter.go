@@ -31,10 +31,10 @@ func (f filter) values() url.Values {
 	return url.Values{"show": {f.Show}, "from": {f.From}, "to": {f.To}, "account": {f.Account}, "status": {string(f.Status)}, "min": {f.Min}, "max": {f.Max}}
 }
 
-// link is the query of the same list with one more parameter.
-func (f filter) link(name, value string) string {
+// link is the query of the same list at that page, which may be empty.
+func (f filter) link(page string) string {
 	values := f.values()
-	values.Set(name, value)
+	values.Set("page", page)
 	maps.DeleteFunc(values, func(_ string, texts []string) bool { return texts[0] == "" })
 	return "?" + values.Encode()
 }

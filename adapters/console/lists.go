@@ -85,12 +85,12 @@ func (c *console) listed(v visit, shown view, p page, l list) (page, error) {
 	query.Offset, query.Limit = (number-1)*pageSize, pageSize+1
 	found, err := c.App.Search(v.Context(), query)
 	if number > 1 {
-		l.Previous = f.link("page", strconv.Itoa(number-1))
+		l.Previous = f.link(strconv.Itoa(number - 1))
 	}
 	if len(found) > pageSize {
-		l.Next = f.link("page", strconv.Itoa(number+1))
+		l.Next = f.link(strconv.Itoa(number + 1))
 	}
-	l.Operations, l.Export = found[:min(len(found), pageSize)], v.URL.Path+".csv"+f.link("page", "")
+	l.Operations, l.Export = found[:min(len(found), pageSize)], v.URL.Path+".csv"+f.link("")
 	return p, err
 }
 
@@ -101,7 +101,7 @@ func (c *console) operations(v visit) (page, error) {
 		if !slices.Contains(other.statuses, f.Status) {
 			f.Status = ""
 		}
-		l.Tabs = append(l.Tabs, tab{other.name, f.link("page", ""), other.name == shown.name})
+		l.Tabs = append(l.Tabs, tab{other.name, f.link(""), other.name == shown.name})
 	}
 	return c.listed(v, shown, page{Template: "list", Title: "Operations", Section: "operations"}, l)
 }

@@ -118,7 +118,8 @@ func (p *operationPage) offerCashIn(s cashin.State, typed url.Values) {
 var (
 	findingButtons = []button{{string(med.Agreed), "Agree, and mark the customer"}, {string(med.Disagreed), "Disagree"}}
 	resultButtons  = []button{
-		{string(med.TotallyAccepted), "Accept, and refund it all"}, {string(med.PartiallyAccepted), "Accept, and refund that amount"},
+		{string(med.TotallyAccepted), "Accept, and refund it all"},
+		{string(med.PartiallyAccepted), "Accept, and refund that amount"},
 		{string(med.Rejected), "Reject, and refund nothing"},
 	}
 )

@@ -10,6 +10,8 @@ import (
 	"devolve/domain/pix"
 )
 
+const kept operation.Status = "KEPT"
+
 // State is all that is stored of a stray event.
 type State struct {
 	operation.Head
@@ -44,7 +46,7 @@ func (e *Event) Head() *operation.Head { return &e.s.Head }
 
 // Summary implements operation.Operation.
 func (e *Event) Summary() operation.Summary {
-	return operation.Summary{EndToEnd: e.s.EndToEnd, ExternalID: Fingerprint(e.s.Payload), Status: "KEPT"}
+	return operation.Summary{EndToEnd: e.s.EndToEnd, ExternalID: Fingerprint(e.s.Payload), Status: kept}
 }
 
 // Next implements operation.Operation.

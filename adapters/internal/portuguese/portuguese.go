@@ -64,7 +64,7 @@ var Catalog = sync.OnceValue(func() catalog.Catalog {
 })
 
 var (
-	verb   = regexp.MustCompile(`%[a-z]`)
+	verb   = regexp.MustCompile(`%(?:\.\d+)?[a-z]`)
 	words  = regexp.MustCompile(`(^| )[a-z]+( |$)`)
 	amount = regexp.MustCompile(`^-?\d+\.\d\d$`)
 )
@@ -82,7 +82,11 @@ var patterns = sync.OnceValue(func() (all []pattern) {
 	slices.SortFunc(formats, func(a, b string) int { return cmp.Or(len(b)-len(a), strings.Compare(a, b)) })
 	for _, format := range formats {
 		if verb.MatchString(format) {
-			all = append(all, pattern{regexp.MustCompile("(?s)^" + verb.ReplaceAllString(regexp.QuoteMeta(format), "(.*?)") + "$"), phrases[format], format[0] == '%'})
+			parts := verb.Split(format, -1)
+			for i, literal := range parts {
+				parts[i] = regexp.QuoteMeta(literal)
+			}
+			all = append(all, pattern{regexp.MustCompile("(?s)^" + strings.Join(parts, "(.*?)") + "$"), phrases[format], format[0] == '%'})
 		}
 	}
 	return all

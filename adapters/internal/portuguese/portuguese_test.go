@@ -78,7 +78,7 @@ var (
 	action   = regexp.MustCompile(`(?s)\{\{.*?\}\}`)
 	phrase   = regexp.MustCompile(`\b(?:t|say) "([^"]+)"`)
 	shown    = regexp.MustCompile(`>([^<]+)<|(?:placeholder|aria-label|title)="([^"]+)"`)
-	aWord    = regexp.MustCompile(`[a-z]{2}`)
+	aWord    = regexp.MustCompile(`[A-Za-z][a-z]`)
 	prose    = regexp.MustCompile(`[a-z]{2}[:,]? |[ :][a-z]{2}`)
 	sentence = regexp.MustCompile(`^[A-Z][A-Za-z0-9-]*[a-z]$|^[A-Z%].* `)
 )
@@ -107,6 +107,12 @@ func wanted(t *testing.T) map[string]bool {
 			all[text] = true
 		}
 	}, "adapters/console")
+	addTemplates(t, all)
+	maps.DeleteFunc(all, func(text string, _ bool) bool { return strings.HasPrefix(text, "must be name:password") }) // It is about a setting.
+	return all
+}
+
+func addTemplates(t *testing.T, all map[string]bool) {
 	pages, err := filepath.Glob(root + "adapters/console/templates/*.html")
 	require.NoError(t, err)
 	require.NotEmpty(t, pages)
@@ -120,8 +126,6 @@ func wanted(t *testing.T) map[string]bool {
 			assert.NotRegexp(t, aWord, strings.NewReplacer("Devolve", "", "Pix", "").Replace(found[1]+found[2]), "%s has words that are never translated", filepath.Base(name))
 		}
 	}
-	maps.DeleteFunc(all, func(text string, _ bool) bool { return strings.HasPrefix(text, "must be name:password") }) // It is about a setting.
-	return all
 }
 
 // shownBy is the code whose words reach a timeline, a flag, or an operator's screen.
