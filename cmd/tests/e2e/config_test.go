@@ -4,12 +4,15 @@ import (
 	"crypto/tls"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"devolve/adapters/sandbox/stores"
 	"devolve/cmd/internal/testbed"
 )
 
@@ -52,14 +55,60 @@ func TestClientCertificatesInBothDirections(t *testing.T) {
 	w.control.expect(400, post, "/accounts", nil) // It gets as far as asking this BTG for a token.
 	assert.Equal(t, "devolve", <-presented)
 
-	ping := func(certificates ...tls.Certificate) int {
-		client := http.Client{Transport: &http.Transport{DisableKeepAlives: true, TLSClientConfig: &tls.Config{RootCAs: us.Pool, Certificates: certificates}}}
-		response, err := client.Post("https://"+w.Info.Env["SERVER_ADDRESS"]+eventsPath, "application/json", strings.NewReader(`{"status": "PING"}`))
-		if err != nil {
-			return 0
-		}
-		defer response.Body.Close()
-		return response.StatusCode
+	ping := func(as ...testbed.Identity) int {
+		return callTLS(w.Info.Env["SERVER_ADDRESS"], us, post, eventsPath, as...)
 	}
-	assert.Equal(t, []int{204, 401, 0}, []int{ping(btg.Pair), ping(), ping(impostor.Pair)})
+	assert.Equal(t, []int{204, 401, 401}, []int{ping(btg), ping(), ping(impostor)})
+	assert.Equal(t, 200, callTLS(w.Info.Env["SERVER_ADDRESS"], us, http.MethodHead, "/readyz", impostor), "elsewhere any certificate gets in")
+}
+
+// callTLS gives 0 unless the server shows that identity.
+func callTLS(address string, server testbed.Identity, method, path string, as ...testbed.Identity) int {
+	config := &tls.Config{RootCAs: server.Pool}
+	for _, id := range as {
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &id.Pair, nil }
+	}
+	request, _ := http.NewRequest(method, "https://"+address+path, strings.NewReader(`{"status": "PING"}`))
+	response, err := (&http.Transport{DisableKeepAlives: true, TLSClientConfig: config}).RoundTrip(request)
+	if err != nil {
+		return 0
+	}
+	defer response.Body.Close()
+	return response.StatusCode
+}
+
+func TestRenewedCertificatesArePickedUp(t *testing.T) {
+	t.Parallel()
+	w := startWorld(t, testbed.Options{NoServe: true})
+	dir, address := t.TempDir(), w.Info.Env["SERVER_ADDRESS"]
+	renew := func(name string) testbed.Identity {
+		id, err := testbed.NewIdentity(dir, name)
+		require.NoError(t, err)
+		return id
+	}
+	us, btg := renew("devolve"), renew("btg")
+	cmd := command(with(w.Info.Env, map[string]string{
+		"SERVER_TLS_CERT_FILE": us.CertFile, "SERVER_TLS_KEY_FILE": us.KeyFile,
+		"BTG_WEBHOOK_SECRET": "", "BTG_WEBHOOK_CA_FILE": btg.CertFile, "BTG_WEBHOOK_CLIENT_NAME": "btg",
+	}), "serve", "--only", "api")
+	var log lockedBuffer
+	cmd.Stderr = &log
+	process, err := stores.StartProcess(cmd)
+	require.NoError(t, err)
+	defer process.Stop(syscall.SIGKILL)
+	ping := func() int { return callTLS(address, us, post, eventsPath, btg) }
+	eventually(t, 204, ping)
+
+	require.NoError(t, syscall.Kill(process.PID(), syscall.SIGHUP))
+	eventually(t, true, func() bool { return strings.Contains(log.String(), "certificates reloaded") })
+	require.NoError(t, os.WriteFile(us.KeyFile, []byte("half written"), 0o600))
+	require.NoError(t, syscall.Kill(process.PID(), syscall.SIGHUP))
+	eventually(t, true, func() bool { return strings.Contains(log.String(), "the certificates in use are kept") })
+	assert.Equal(t, 204, ping())
+
+	retired := btg
+	us, btg = renew("devolve"), renew("btg")
+	eventually(t, 204, ping) // With no signal.
+	assert.Equal(t, 401, callTLS(address, us, post, eventsPath, retired))
+	assert.Zero(t, process.Stop(syscall.SIGTERM))
 }

@@ -129,8 +129,11 @@ func startWorld(t *testing.T, options testbed.Options) *world {
 func (w *world) makeCallers() {
 	t := w.t
 	w.control = caller{t: t, Client: testbed.Client{URL: w.Info.Control}, unchecked: true}
-	basic := base64.StdEncoding.EncodeToString([]byte(w.Info.OperatorUser + ":" + w.Info.OperatorPassword))
-	w.operator = caller{t: t, Client: testbed.Client{URL: w.Info.API}.With("Authorization", "Basic "+basic), unchecked: true}
+	w.operator = caller{t: t, Client: testbed.Client{URL: w.Info.API}.With("Authorization", basic(w.Info.OperatorUser, w.Info.OperatorPassword)), unchecked: true}
+}
+
+func basic(name, password string) string {
+	return "Basic " + base64.StdEncoding.EncodeToString([]byte(name+":"+password))
 }
 
 func with[M ~map[string]V, V any](base, more M) M {
