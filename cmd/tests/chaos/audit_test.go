@@ -252,9 +252,15 @@ func (a *audit) everythingEnds() {
 		case summary.Listed && head.Kind != operation.Report && head.Kind != operation.FraudMarker:
 			a.wasAnnounced(op)
 		}
-		if r, ok := op.(*report.Report); ok && summary.Status == report.Confirmed && a.messages[fmt.Sprintf("%s-%d", head.ID, len(r.State().Refusals))].Status != "CONFIRMED" {
-			a.broken(4, "report %s is confirmed, but not at BTG", head.ID)
+		if r, ok := op.(*report.Report); ok {
+			a.wasReported(r.State())
 		}
+	}
+}
+
+func (a *audit) wasReported(r report.State) {
+	if r.Status == report.Confirmed && a.messages[fmt.Sprintf("%s-%d", r.ID, len(r.Refusals))].Status != "CONFIRMED" {
+		a.broken(4, "report %s is confirmed, but not at BTG", r.ID)
 	}
 }
 

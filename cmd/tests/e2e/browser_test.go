@@ -4,10 +4,13 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"maps"
 	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"testing"
 	"time"
 
@@ -120,6 +123,33 @@ func TestAnOperatorUnblocksARefundAndRunsARetry(t *testing.T) {
 	internal.btgHas("trck.002 10.00 CONFIRMED")
 }
 
+func TestAnOperatorRefundsAPixInPortuguese(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).receive("2500.00")
+	b := w.browse()
+	b.open("/admin/operations/" + p.id)
+	b.follow(chromedp.Click("#language"))
+	assert.Equal(t, "Concluído", b.text("#status"))
+	b.do(chromedp.SetValue("#refund [name=amount]", "1.234,5"))
+	b.follow(chromedp.Click("#refund button"))
+	assert.Contains(t, b.text("#review"), "1.234,50")
+	review, err := chromedp.Run(b.ctx, chromedp.Location())
+	require.NoError(t, err)
+	b.follow(chromedp.Click("#review button"))
+	b.follow(chromedp.Reload())
+	b.do(chromedp.Navigate(review))
+	b.follow(chromedp.Click("#review button"))
+	assert.Contains(t, b.text("main"), "operador operator")
+	w.idle()
+	p.btgHas("pacs.004 1234.50 MD06 CONFIRMED")
+	p.holds("1265.50", "0.00")
+}
+
+var (
+	markup  = regexp.MustCompile(`(?s)<pre.*?</pre>|<[^>]*>`)
+	english = regexp.MustCompile(`(?m).{0,40}(^| )(the|of|and|is|was|has|not|to|by|with|from|refund|payment|account|request|report|failed)( |$).{0,40}`)
+)
+
 // TestEveryPage also takes the pictures: go test ./cmd/tests/e2e -run EveryPage -screenshots DIR.
 func TestEveryPage(t *testing.T) {
 	w := newWorld(t)
@@ -157,35 +187,53 @@ func TestEveryPage(t *testing.T) {
 	marker := w.api.ok(get, markers, nil).Text("items.0.id")
 	done := shop.receive("250.00").refundFor("MD06", body{"amount": "250.00", "description": "Pedido 8841 cancelado"})
 	done.becomes("COMPLETED")
-	shop.receive("420.00").stuckRefund("120.00")
+	refundable := shop.receive("420.00")
+	refundable.stuckRefund("120.00")
 	lost := shop.receive("1299.00").lostRefund("1299.00")
 	w.advance("12m")
 	w.idle()
 	stray := w.tell(w.BTG.Sign([]byte(`{"entity": "PixAutomatic", "status": "CONFIRMED"}`))).Text("id")
+
+	uncredited := w.customer(nil).uncreditable()
+	w.mustAct(uncredited.id, "pause", nil)
 
 	pages := map[string]string{
 		"overview": "/admin", "week": "/admin?period=week", "attention": "/admin/attention", "cases": "/admin/cases",
 		"operations": "/admin/operations", "search": "/admin/search?q=" + disputed.e2e,
 		"refund": "/admin/operations/" + done.id, "stuck": "/admin/operations/" + lost.id, "cashin": "/admin/operations/" + disputed.id,
 		"report": "/admin/operations/" + report.id, "request": "/admin/operations/" + request.id, "event": "/admin/operations/" + stray,
-		"recovery": "/admin/operations/" + undone.id, "marker": "/admin/operations/" + marker,
+		"recovery": "/admin/operations/" + undone.id, "marker": "/admin/operations/" + marker, "uncredited": "/admin/operations/" + uncredited.id,
+		"review":     "/admin/operations/" + refundable.id + "/refund?" + form("amount", "100,50", "reason", "MD06").Encode(),
+		"refundable": "/admin/operations/" + refundable.id,
 	}
-	for _, path := range pages {
-		assert.Contains(t, w.operator.ok(get, path, nil).Raw, "</html>")
-	}
-	for _, show := range []string{"Stuck", "Failed", "Reports", "MED", "Recoveries", "Fraud+markers", "Waiting+webhooks", "Reconciliations"} {
-		w.operator.ok(get, "/admin/operations?show="+show, nil)
+	paths := slices.Collect(maps.Values(pages))
+	for _, show := range []string{"Stuck", "Failed", "Reports", "MED", "Recoveries", "Fraud+markers", "Waiting+webhooks", "Clearing", "Reconciliations"} {
+		paths = append(paths, "/admin/operations?show="+show)
 	}
 	all, err := w.App.Search(t.Context(), ports.Query{Limit: 200, Descending: true})
 	require.NoError(t, err)
 	for _, op := range all {
-		w.operator.ok(get, "/admin/operations/"+string(op.Head().ID), nil)
+		paths = append(paths, "/admin/operations/"+string(op.Head().ID))
 	}
+	untranslated := map[string]bool{}
+	for _, path := range paths {
+		assert.Contains(t, w.operator.ok(get, path, nil).Raw, "</html>")
+		text := markup.ReplaceAllString(w.operator.with("Accept-Language", "pt-BR").ok(get, path, nil).Raw, "\n")
+		for _, words := range english.FindAllString(text, -1) {
+			untranslated[words] = true
+		}
+	}
+	assert.Empty(t, untranslated)
 	if *screenshots != "" {
 		b := w.browse()
-		for name, path := range pages {
-			b.open(path)
-			b.photograph(name)
+		for _, language := range []string{"en", "pt-BR"} {
+			b.open("/admin?lang=" + language)
+			for name, path := range pages {
+				b.open(path)
+				b.photograph(name + "." + language)
+			}
 		}
+		b.open("/docs")
+		b.photograph("docs")
 	}
 }

@@ -87,14 +87,7 @@ func TestEventsInAnyOrder(t *testing.T) {
 func TestSettledMoneyThatCannotBeCreditedAsksForAttention(t *testing.T) {
 	w := newWorld(t)
 	c := w.customer(nil)
-	settle := func() transfer {
-		id, _ := c.offer(btgsim.Incoming{Amount: 10_00})
-		p := transfer{c, w.tell(w.BTG.Conclude(id, true)).Text("id"), id}
-		w.asksAttention(p.id, operation.CannotCredit)
-		return p
-	}
-	c.set("closed")
-	returnedByHand, waiting := settle(), settle()
+	returnedByHand, waiting := c.uncreditable(), c.uncreditable()
 	w.mustAct(returnedByHand.id, "resolve", url.Values{"reason": {"CANNOT_CREDIT"}, "decision": {"handled_elsewhere"}, "note": {"returned through BTG"}})
 	c.set("open")
 	w.mustAct(waiting.id, "retry", nil)

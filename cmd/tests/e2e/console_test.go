@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"net/url"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -38,6 +39,34 @@ func TestTheOperatorsRoutesAreGuarded(t *testing.T) {
 
 	wrong := nobody.with("Authorization", "Basic b3BlcmF0b3I6Z3Vlc3M=") // operator:guess
 	eventually(t, 429, func() int { return wrong.try(get, "/admin", nil).Status })
+}
+
+func TestAViewerReadsAllAndChangesNothing(t *testing.T) {
+	w := worldWith(t, "VIEWER_CREDENTIALS", "prometheus:only-looks-at-it")
+	viewer := w.operator.with("Authorization", basic("prometheus", "only-looks-at-it")).with("Content-Type", "application/x-www-form-urlencoded")
+	p := w.pixOf100()
+	r := p.lostRefund("10.00")
+	for _, path := range []string{"/metrics", "/admin", "/admin/operations.csv", "/admin/jobs/", "/admin/jobs/api/queues", "/admin/operations/" + p.id, "/admin/operations/" + r.id} {
+		assert.NotContains(t, viewer.ok(get, path, nil).Raw, `method="post"`, path)
+	}
+	sent := form("confirm", "yes", "amount", "1", "reason", "MD06").Encode()
+	for _, path := range []string{"/admin/operations/" + r.id + "/release", "/admin/operations/" + p.id + "/refund", "/admin/jobs/api/queues/operations:pause"} {
+		viewer.expect(403, post, path, sent)
+	}
+	viewer.expect(403, del, "/admin/jobs/api/queues/operations", nil)
+	p.holds("90.00", "10.00")
+}
+
+func TestTheConsoleSpeaksTheBrowsersLanguage(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).uncreditable()
+	page := "/admin/operations/" + p.id
+	for accepted, want := range map[string]string{"": "en", "pt-BR,pt;q=0.9,en;q=0.8": "pt-BR", "pt-PT": "pt-BR", "en-US,pt;q=0.5": "en", "ja": "en", ";;=": "en"} {
+		shown := w.operator.with("Accept-Language", accepted).ok(get, page, nil).Raw
+		assert.Contains(t, shown, `<html lang="`+want+`"`, accepted)
+		assert.Contains(t, shown, map[string]string{"en": "R$\u00a010.00", "pt-BR": "R$\u00a010,00"}[want], accepted)
+		assert.Contains(t, shown, `data-flag="CANNOT_CREDIT"`)
+	}
 }
 
 func TestTheConsoleIsOffUnlessConfigured(t *testing.T) {
@@ -93,9 +122,17 @@ func TestMetrics(t *testing.T) {
 		`devolve_oldest_unfinished_seconds\{kind="refund"\} 6\d\d\.`,
 		`devolve_attention_operations\{reason="PROVIDER_HAS_NO_RECORD"\} 1`,
 		`devolve_med_next_deadline_seconds\{kind="refund_request"\} 85\d\d\d\.`,
-		`devolve_trck002_lag_p99_seconds 0`, `devolve_webhook_backlog 0`,
+		`devolve_trck002_lag_p99_seconds 0`, `devolve_webhook_backlog 0`, `devolve_store_up\{store="redis"\} 1`,
 	} {
 		assert.Regexp(t, line, scraped)
+	}
+	w.tryLogin("", "")
+	scraped, rules := w.operator.ok(get, "/metrics", nil).Raw, readProject(t, "docs/alerts.yml")
+	for _, metric := range regexp.MustCompile(`devolve_\w+`).FindAllString(rules, -1) {
+		assert.Contains(t, scraped, "# TYPE "+metric+" ", "an alert watches it")
+	}
+	for _, alert := range regexp.MustCompile(`alert: (\w+)`).FindAllStringSubmatch(rules, -1) {
+		assert.True(t, strings.Contains(readProject(t, "docs/runbook.md"), "`"+alert[1]+"`"), "the runbook lacks %s", alert[1])
 	}
 }
 

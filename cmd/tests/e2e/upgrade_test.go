@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -253,10 +254,15 @@ func (u *upgrade) showsEverythingWhole() {
 	}
 }
 
+// masked has what the release showed of the account behind a key, which was a wrong result.
+var masked = regexp.MustCompile(`/cashout/\w+ destination (account (branch|number|type)|owner document)$`)
+
 // keeps allows today's answer more fields than the release's, and nothing else.
 func keeps(t *testing.T, where string, before, now gjson.Result) {
 	t.Helper()
 	switch {
+	case masked.MatchString(where):
+		assert.Equal(t, before.Type, now.Type, where)
 	case before.IsObject():
 		for name, value := range before.Map() {
 			keeps(t, where+" "+name, value, now.Get(gjson.Escape(name)))
@@ -281,7 +287,11 @@ func (u *upgrade) finishesTheWork() {
 	for _, finish := range slices.Backward(u.finishing) {
 		finish()
 	}
-	run(u.t, 0, u.Info.Env, "reconcile")
+	out, _ := command(u.Info.Env, "reconcile", "--format", "json").Output()
+	require.Positive(u.t, gjson.GetBytes(out, "agrees").Int(), string(out))
+	for _, finding := range gjson.GetBytes(out, "findings").Array() { // The release's simulator cannot list an account's operations by date.
+		assert.Regexp(u.t, `^chain of balances of .*\(list operations\) answered 400$`, finding.Get("detail").String())
+	}
 }
 
 func (u *upgrade) keepsTheReleaseFromDamagingRows() {
