@@ -56,8 +56,14 @@ fuzz:
 		done; \
 	done
 
-bench: build
-	@go run ./cmd/tests/bench -binary bin/devolve
+# AGAINST=commit builds that commit, and runs it turn about with this one.
+bench: build $(if $(AGAINST),bin/devolve-$(AGAINST))
+	@go run ./cmd/tests/bench -binary bin/devolve $(if $(AGAINST),-against bin/devolve-$(AGAINST))
+
+.PHONY: bin/devolve-$(AGAINST)
+bin/devolve-$(AGAINST):
+	source=$$(mktemp -d) && trap 'rm -rf "$$source"' EXIT && git archive '$(AGAINST)' | tar -x -C "$$source" && \
+		$(MAKE) -C "$$source" build VERSION='$(AGAINST)' && install -D "$$source/bin/devolve" $@
 
 bench-full: build
 	@go run ./cmd/tests/bench -binary bin/devolve -full

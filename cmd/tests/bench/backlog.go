@@ -16,7 +16,7 @@ func measureBacklog(r *rig, f figures) error {
 	for range clients {
 		accepting.Go(func() {
 			for i := 0; i < jobs/clients && r.failure() == nil; i++ {
-				r.request()
+				r.refund()
 			}
 		})
 	}

@@ -73,7 +73,7 @@ func measureReconciliation(r *rig, f figures) error {
 		for range clients {
 			all.Go(func() {
 				for i := 0; i < (size-made)/clients && r.failure() == nil; i++ {
-					r.await(r.request())
+					r.await(r.refund())
 				}
 			})
 		}

@@ -29,10 +29,10 @@ func measureOpenCases(r *rig, f figures) error {
 		time.Sleep(r.length)
 		f.set("idleCPUPercent"+name, 100*(r.cpuSeconds()-cpu)/r.length.Seconds())
 		f.set("idleSavesPerSecond"+name, (r.saves()-saves)/r.length.Seconds())
-		steady := r.steady(rate)
+		steady := r.steady((*rig).refund, rate)
 		f.set("acceptP99Ms"+name, milliseconds(percentile(steady.accept, 99)))
 		f.set("webhookP99Ms"+name, milliseconds(percentile(steady.whole, 99)))
-		f.set("settledPerSecond"+name, r.flatOut())
+		f.set("settledPerSecond"+name, r.flatOut((*rig).refund))
 	}
 	measure("NoCases")
 	if err := r.openCases(); err != nil {

@@ -13,7 +13,7 @@ import (
 
 // measureGrowth takes the same measurements at two sizes of the database.
 func measureGrowth(r *rig, f figures) error {
-	r.flatOut() // Real refunds of each Pix, to be copied.
+	r.flatOut((*rig).refund) // Real refunds of each Pix, to be copied.
 	stored := 0
 	for _, size := range []struct {
 		name    string
@@ -24,7 +24,7 @@ func measureGrowth(r *rig, f figures) error {
 		}
 		stored = size.refunds
 		r.measureReads(f, size.name)
-		f.set("settledPerSecondAt"+size.name, r.flatOut())
+		f.set("settledPerSecondAt"+size.name, r.flatOut((*rig).refund))
 	}
 	return r.failure()
 }
@@ -55,14 +55,14 @@ const copyRefunds = `
 func (r *rig) grow(from, to int) error {
 	const batch = 10
 	for n := from / len(r.targets); n < to/len(r.targets); n += batch {
-		if err := r.Postgres.Exec(r.ctx, fmt.Sprintf(copyRefunds, n, n+batch-1)); err != nil {
+		if err := r.ask(fmt.Sprintf(copyRefunds, n, n+batch-1)); err != nil {
 			return err
 		}
 	}
 	if err := r.App.KeepHouse(r.ctx); err != nil {
 		return err
 	}
-	return errors.Join(r.Postgres.Exec(r.ctx, "VACUUM ANALYZE"), r.Postgres.Exec(r.ctx, "CHECKPOINT"))
+	return errors.Join(r.ask("VACUUM ANALYZE"), r.ask("CHECKPOINT"))
 }
 
 func (r *rig) measureReads(f figures, size string) {

@@ -2,13 +2,12 @@ package main
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"regexp"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -19,51 +18,92 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"devolve/adapters/sandbox"
-	"devolve/adapters/sandbox/btgsim"
 	"devolve/adapters/sandbox/stores"
 	"devolve/cmd/internal/testbed"
+	"devolve/domain/pix"
 )
 
 const accounts, pixPerAccount = 200, 10
 
+// site is what all of a run's rigs share.
+type site struct {
+	ctx     context.Context
+	cluster *stores.Postgres
+	length  time.Duration
+}
+
 // rig is a sandbox world with the service in a process of its own, and Pix to refund.
 type rig struct {
+	site
 	*testbed.Testbed
-	ctx    context.Context
+	cancel context.CancelCauseFunc
 	binary string
-	length time.Duration
 	server *stores.Process
 
-	targets []target
-	sent    atomic.Int64
-	// awaited has a channel for each refund under way, by its description.
-	awaited  sync.Map
-	firstErr atomic.Pointer[error]
+	targets    []target
+	foreignKey string
+	sent       atomic.Int64
+	// awaited has a channel for each payment under way, by its description or, for a cash-in, its end-to-end id.
+	awaited sync.Map
 }
 
 type target struct {
-	api  testbed.Client
-	path string
+	api     testbed.Client
+	account pix.Party
+	path    string
 }
 
-func newRig(ctx context.Context, binary string, length time.Duration) (*rig, error) {
-	s, err := testbed.Start(ctx, testbed.Options{NoServe: true, PostgresSettings: []string{"fsync=on", "shared_buffers=2GB", "max_wal_size=8GB"}})
-	if err != nil {
-		return nil, err
+// on runs use with a new world. With ownSchema the binary gets a database that it has migrated itself, which the world cannot look into.
+func (s site) on(binary string, ownSchema bool, use func(*rig) error) (err error) {
+	r := &rig{site: s, binary: binary, targets: make([]target, accounts*pixPerAccount)}
+	r.ctx, r.cancel = context.WithCancelCause(s.ctx)
+	defer r.cancel(nil)
+	if r.Testbed, err = testbed.Start(s.ctx, testbed.Options{NoServe: true, DatabaseURL: s.cluster.URL("postgres")}); err != nil {
+		return err
 	}
-	r := &rig{Testbed: s, ctx: ctx, binary: binary, length: length, targets: make([]target, accounts*pixPerAccount)}
-	s.Receiver.Listen(func(w sandbox.Webhook) {
-		if done, ok := r.awaited.LoadAndDelete(gjson.GetBytes(w.Body, "data.description").String()); ok {
-			done.(chan string) <- gjson.GetBytes(w.Body, "type").String()
+	defer func() {
+		err = errors.Join(err, r.Close(), s.cluster.Exec(s.ctx, "DROP DATABASE IF EXISTS own WITH (FORCE)"))
+	}()
+	r.Receiver.Listen(r.hear)
+	if ownSchema {
+		if err := r.install(); err != nil {
+			return err
 		}
-	})
-	if err = r.serve("all"); err == nil {
-		err = r.receivePix()
 	}
-	if err != nil {
-		return nil, errors.Join(err, s.Close())
+	if err := r.serve("all"); err != nil {
+		return err
 	}
-	return r, nil
+	if err := errors.Join(r.receivePix(), s.cluster.Exec(s.ctx, "CHECKPOINT")); err != nil {
+		return err
+	}
+	return errors.Join(use(r), r.failure())
+}
+
+func (r *rig) install() error {
+	r.Info.Env["DATABASE_URL"] = r.cluster.URL("own")
+	if err := r.cluster.Exec(r.ctx, "CREATE DATABASE own"); err != nil {
+		return err
+	}
+	for _, args := range [][]string{{"migrate"}, {"client", "create", "--name", "sandbox", "--institution"}} {
+		command := exec.CommandContext(r.ctx, r.binary, args...)
+		command.Env, command.Stderr = []string{"DATABASE_URL=" + r.Info.Env["DATABASE_URL"]}, os.Stderr
+		output, err := command.Output()
+		if err != nil {
+			return fmt.Errorf("%s: %w", command, err)
+		}
+		r.Info.ClientID, r.Info.ClientSecret = gjson.GetBytes(output, "clientId").String(), gjson.GetBytes(output, "clientSecret").String()
+	}
+	return nil
+}
+
+func (r *rig) hear(w sandbox.Webhook) {
+	event, name := gjson.GetBytes(w.Body, "type").String(), "data.description"
+	if event == "cashin.completed" {
+		name = "data.endToEndId"
+	}
+	if done, ok := r.awaited.LoadAndDelete(gjson.GetBytes(w.Body, name).String()); ok {
+		done.(chan string) <- event
+	}
 }
 
 func (r *rig) serve(part string) (err error) {
@@ -79,52 +119,46 @@ func (r *rig) receivePix() error {
 	if err != nil {
 		return err
 	}
+	key, err := testbed.Client{URL: r.Info.Control}.Expect(r.ctx, http.StatusOK, http.MethodPost, "/btg/keys", nil)
+	r.foreignKey = key.Text("key")
 	var all errgroup.Group
 	all.SetLimit(32)
 	for a := range accounts {
 		all.Go(func() error {
 			account, err := r.OpenAccount(r.ctx, 0, 0)
 			for i := 0; i < pixPerAccount && err == nil; i++ {
-				var credit sandbox.Credit
-				credit, err = r.Pay(r.ctx, btgsim.Incoming{Amount: 1_000_000_00, Payee: account.Party()}, 1)
-				r.targets[i*accounts+a] = target{api.With("X-Account-Id", string(account.ID)).With("X-Reason", "MD06"), "/v1/transfers/" + string(credit.TransferID) + "/refunds"}
+				transfer, done := r.receive(account.Party(), 1_000_000_00)
+				r.await(done)
+				r.targets[i*accounts+a] = target{api.With("X-Account-Id", string(account.ID)).With("X-Reason", "MD06"), account.Party(), "/v1/transfers/" + transfer + "/refunds"}
 			}
 			return err
 		})
 	}
-	return all.Wait()
+	return errors.Join(err, all.Wait(), r.failure())
+}
+
+// ask runs a statement in the service's database, and scans its one row if there is somewhere to put it.
+func (r *rig) ask(statement string, into ...any) error {
+	db, err := sql.Open("postgres", r.Info.Env["DATABASE_URL"])
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if len(into) > 0 {
+		return db.QueryRowContext(r.ctx, statement).Scan(into...)
+	}
+	_, err = db.ExecContext(r.ctx, statement)
+	return err
 }
 
 func (r *rig) fail(err error) {
 	if err != nil {
-		r.firstErr.CompareAndSwap(nil, &err)
+		r.cancel(err)
 	}
 }
 
 // failure is the first thing that went wrong. A run with one gives no figures.
-func (r *rig) failure() error {
-	if err := r.firstErr.Load(); err != nil {
-		return *err
-	}
-	return r.ctx.Err()
-}
-
-// baseline is what this PostgreSQL does with no logic at all.
-func (r *rig) baseline() (insertsPerSecond float64, err error) {
-	if err := r.Postgres.Exec(r.ctx, "CREATE TABLE baseline (id bigserial PRIMARY KEY, payload text NOT NULL)"); err != nil {
-		return 0, err
-	}
-	pgbench := exec.CommandContext(r.ctx, filepath.Join(r.Postgres.Binaries, "pgbench"), "--no-vacuum", "--client=32", "--jobs=2", "--protocol=prepared",
-		fmt.Sprint("--time=", int(r.length.Seconds())), "--file=-", r.Info.Env["DATABASE_URL"])
-	pgbench.Stdin = strings.NewReader("INSERT INTO baseline (payload) VALUES (repeat('x', 500));")
-	output, err := pgbench.CombinedOutput()
-	tps := regexp.MustCompile(`tps = ([\d.]+)`).FindSubmatch(output)
-	if err != nil || tps == nil {
-		return 0, errors.Join(fmt.Errorf("pgbench: %s", output), err)
-	}
-	insertsPerSecond, err = strconv.ParseFloat(string(tps[1]), 64)
-	return insertsPerSecond, errors.Join(err, r.Postgres.Exec(r.ctx, "DROP TABLE baseline"), r.Postgres.Exec(r.ctx, "CHECKPOINT"))
-}
+func (r *rig) failure() error { return context.Cause(r.ctx) }
 
 // memory reads one of the service's sizes from the kernel, in MB.
 func (r *rig) memory(field string) float64 {
