@@ -103,6 +103,13 @@ func formKey(form url.Values) (application.Idempotency, error) {
 	return application.Idempotency{Key: "console " + string(key), TTL: life}, nil
 }
 
+func ifFormUsed(err error) error {
+	if fault.Is(err, fault.IdempotencyKeyReused) {
+		return fault.New(fault.IdempotencyKeyReused, "this form has already made another refund, which is listed below. Nothing more was sent")
+	}
+	return err
+}
+
 type review struct {
 	refund.State
 	Payer string
@@ -139,7 +146,7 @@ func makeRefund(ctx context.Context, app *application.App, id operation.ID, form
 		return "", err
 	}
 	answer, err := app.RequestRefund(ctx, access.Institution, order, idem)
-	return answer.Value.ID, err
+	return answer.Value.ID, ifFormUsed(err)
 }
 
 func sendBack(ctx context.Context, app *application.App, id operation.ID, form url.Values) (operation.ID, error) {
@@ -152,5 +159,5 @@ func sendBack(ctx context.Context, app *application.App, id operation.ID, form u
 		return "", err
 	}
 	answer, err := app.SendBack(ctx, application.SendBackOrder{CashIn: id, Reason: reason, Description: description}, idem)
-	return answer.Value.ID, err
+	return answer.Value.ID, ifFormUsed(err)
 }

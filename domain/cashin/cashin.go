@@ -148,7 +148,7 @@ func (c *CashIn) Next(time.Time) operation.Plan {
 		return operation.Plan{}
 	case s.Credit.Unsettled():
 		return s.PlanPost(s.Credit)
-	case s.Rejected, s.Paused():
+	case s.HeldBack():
 		return operation.Plan{}
 	}
 	return operation.Plan{Step: Admit}
@@ -204,8 +204,14 @@ func (c *CashIn) Hear(record pix.Record, now time.Time) {
 	}
 	settled := !s.SettledAt.IsZero()
 	switch {
-	case s.Internal(), settled && record.Status == pix.Rejected && !s.Rejected:
+	case s.Internal():
 		s.Raise(now, operation.ProviderContradicts, "BTG reports "+record.String())
+	case settled && record.Status == pix.Rejected && !s.Rejected:
+		s.Raise(now, operation.ProviderContradicts, "BTG reports "+record.String())
+		if s.Status == operation.Processing {
+			s.Rejected = true
+			c.doubtSettlement(now)
+		}
 	case !record.Describes(s.Payment):
 		s.Raise(now, operation.ProviderContradicts, "BTG reports "+record.String()+", but announced "+s.Payment.Amount.String())
 	case record.Status == pix.Rejected:
@@ -217,9 +223,15 @@ func (c *CashIn) Hear(record pix.Record, now time.Time) {
 	case !settled:
 		c.settle(record.SettledAt, now)
 		if s.Rejected {
-			s.Raise(now, operation.CannotCredit, "BTG reported both an error and a confirmation")
+			c.doubtSettlement(now)
 		}
 	}
+}
+
+// doubtSettlement leaves it to an operator whether the money came.
+func (c *CashIn) doubtSettlement(now time.Time) {
+	c.s.Raise(now, operation.CannotCredit, "BTG reported both an error and a confirmation")
+	c.stopIfHeldBack(now)
 }
 
 func (c *CashIn) settle(at, now time.Time) {

@@ -85,7 +85,7 @@ func (c *CashIn) afterPosting(now time.Time) {
 		s.Failure.Step = Admit
 	case ledger.Wanted, ledger.Lost:
 	}
-	c.stopIfPaused(now)
+	c.stopIfHeldBack(now)
 }
 
 // Decide implements operation.Decider.

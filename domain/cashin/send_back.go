@@ -13,6 +13,9 @@ import (
 // Paused reports whether no new attempt to credit the Pix is made. One that is in doubt is still seen through.
 func (s State) Paused() bool { return !s.PausedAt.IsZero() && !s.Resumed }
 
+// HeldBack reports whether only an operator can have the Pix credited.
+func (s State) HeldBack() bool { return s.Paused() || s.Rejected }
+
 // Uncreditable reports whether the Pix is at the institution, and waits for an operator.
 func (s State) Uncreditable() bool {
 	return s.Status == operation.Processing && s.Flagged(operation.CannotCredit)
@@ -44,13 +47,13 @@ func (c *CashIn) pause(now time.Time) {
 		c.s.PausedAt, c.s.Resumed = now, false
 		c.s.Record(now, "credit paused", "")
 	}
-	c.stopIfPaused(now)
+	c.stopIfHeldBack(now)
 }
 
-// stopIfPaused gives up a credit of which nothing can have reached the ledger, and ends a Pix that its payer has again.
-func (c *CashIn) stopIfPaused(now time.Time) {
+// stopIfHeldBack gives up a credit of which nothing can have reached the ledger, and ends a Pix that its payer has again.
+func (c *CashIn) stopIfHeldBack(now time.Time) {
 	s := &c.s
-	if s.Status != operation.Processing || !s.Paused() || s.Credit.Stage == ledger.Lost || s.Credit.Doubt.Exists() {
+	if s.Status != operation.Processing || !s.HeldBack() || s.Credit.Stage == ledger.Lost || s.Credit.Doubt.Exists() {
 		return
 	}
 	if s.Credit.Unsettled() {
@@ -86,7 +89,7 @@ func (c *CashIn) PauseToSendBack(now time.Time) error {
 	case err != nil:
 		return err
 	case c.s.Credit.Unsettled():
-		return fault.New(fault.IllegalMove, "Midaz may have credited this Pix: pause it, and send it back once that attempt has an answer")
+		return fault.New(fault.IllegalMove, "Midaz may have credited this Pix: that attempt is seen through first, and it can be sent back only if Midaz refuses it")
 	case c.s.Rejected, c.s.Flagged(operation.ProviderContradicts):
 		return fault.New(fault.IllegalMove, "BTG contradicts itself on this Pix, so its money may never have arrived: settle that first")
 	}

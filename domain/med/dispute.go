@@ -179,6 +179,17 @@ func (d Dispute) awaitsOthers(request RequestState) bool {
 	return slices.ContainsFunc(d.Payouts, func(p payout.Sourced) bool { return p.UnderWay() && request.counted(p.ID) == 0 })
 }
 
+// CheckSendBack keeps an uncredited Pix from going back to a payer who may be the previous hop of a scam.
+// It may go if its payer's own request asks for all of it, for a reason that the request will count.
+func (d Dispute) CheckSendBack(reason pix.Reason, reports []InfractionState) error {
+	met := func(r RequestState) bool { return !r.Traced && r.Amount >= d.Pix.Payment.Amount && reason.IsMED() }
+	unmet := func(report InfractionState) bool { return report.Claiming && !d.Needs(report.ID) }
+	if slices.ContainsFunc(reports, unmet) || slices.ContainsFunc(d.Requests, func(r RequestState) bool { return !r.Finished() && !met(r) }) {
+		return fault.New(fault.IllegalMove, "a MED case claims this Pix, and decides where its money goes")
+	}
+	return nil
+}
+
 // Needs reports whether an open request rests on the report, and so needs its claim to stand.
 func (d Dispute) Needs(report operation.ID) bool {
 	return slices.ContainsFunc(d.Requests, func(r RequestState) bool { return r.Report == report && !r.Finished() })

@@ -14,7 +14,7 @@ var (
 	withComma = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(?:[. ]\d{3})+)(?:,(\d+))?$`)
 	withPoint = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(?:[, ]\d{3})+)(?:\.(\d+))?$`)
 	thousands = strings.NewReplacer(".", "", ",", "", " ", "")
-	ambiguous = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
+	ambiguous = regexp.MustCompile(`^0*[1-9]\d{0,2}[.,]\d{3}$`)
 )
 
 // ParseTypedAmount reads reais as people and spreadsheets write them: 1234.56, 1.234,56 or R$ 1,234.56. It never guesses.

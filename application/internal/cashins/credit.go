@@ -24,7 +24,7 @@ func (s *Service) planCredit(ctx context.Context, c *cashin.CashIn) (engine.Resu
 		}
 	}
 	return func(u *engine.UnitOfWork, c *cashin.CashIn) error {
-		if c.State().Paused() {
+		if c.State().HeldBack() {
 			return nil
 		}
 		err := checkErr

@@ -32,6 +32,9 @@ func (s *Service) readBalances(ctx context.Context, cashIn operation.ID) (b bala
 		return b, err
 	}
 	state := original.State()
+	if state.SentBack() { // No account has any of it, and its return may count.
+		return balances{customer: ledger.Account{Closed: true}}, nil
+	}
 	if state.Status != operation.Completed {
 		return b, fault.New(fault.NotRefundable, "the contested Pix has not been credited")
 	}

@@ -3,12 +3,10 @@ package payouts
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
 	"devolve/domain/cashin"
-	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
@@ -28,7 +26,7 @@ func (s *Service) SendBack(ctx context.Context, order SendBackOrder, idem engine
 	return engine.Idempotent(ctx, s.engine, "send back", idem, order, func(key *engine.IdempotencyKey[refund.State]) (answer refund.State, _ error) {
 		_, err := engine.Update(ctx, s.engine, order.CashIn, func(u *engine.UnitOfWork, original *cashin.CashIn) error {
 			made, err := refund.SendBack(s.draft(u, refund.Request{Reason: order.Reason, Description: order.Description}), original, s.RefundWindowDays, u.Now)
-			if err = cmp.Or(err, checkUncontested(u, original.State())); err != nil {
+			if err = cmp.Or(err, checkUncontested(u, original.State(), order.Reason)); err != nil {
 				return err
 			}
 			u.Add(made)
@@ -39,15 +37,10 @@ func (s *Service) SendBack(ctx context.Context, order SendBackOrder, idem engine
 	})
 }
 
-// checkUncontested keeps disputed money from going back to a payer who may be the previous hop of a scam.
-func checkUncontested(u *engine.UnitOfWork, received cashin.State) error {
+func checkUncontested(u *engine.UnitOfWork, received cashin.State, reason pix.Reason) error {
 	reports, reportsErr := engine.LoadChildStates[med.InfractionState, *med.Infraction](u, received.ID, operation.Infraction)
 	requests, requestsErr := engine.LoadChildStates[med.RequestState, *med.Request](u, received.ID, operation.RefundRequest)
-	if slices.ContainsFunc(reports, func(r med.InfractionState) bool { return r.Claiming }) ||
-		slices.ContainsFunc(requests, func(r med.RequestState) bool { return !r.Finished() }) {
-		return fault.New(fault.IllegalMove, "a MED case claims this Pix, and decides where its money goes")
-	}
-	return cmp.Or(reportsErr, requestsErr)
+	return cmp.Or(reportsErr, requestsErr, med.Dispute{Pix: received, Requests: requests}.CheckSendBack(reason, reports))
 }
 
 // endSentBack has a Pix that its payer has again never be credited.

@@ -93,3 +93,41 @@ func TestAPixThatCannotBeCreditedGoesBackToItsPayer(t *testing.T) {
 	returned.btgHas("pacs.004 10.00 BE08 CONFIRMED")
 	c.holds("10.00", "0.00")
 }
+
+func TestAPixThatBTGTakesBackIsCreditedOnlyOnAnOperatorsWord(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	c := w.customer(nil)
+	p := c.uncreditable()
+	w.tell(w.BTG.Conclude(p.e2e, false))
+	c.set("open")
+	w.advance("1h")
+	w.mustAct(p.id, "resolve", form("reason", "PROVIDER_CONTRADICTS", "decision", "noted", "note", "seen"))
+	for _, action := range []string{"retry", "return", "resume"} {
+		assert.Equal(t, 422, w.act(p.id, action, form("confirm", "yes")).Status, action)
+	}
+	w.idle()
+	assert.Empty(t, w.Book.Entries())
+	w.mustAct(p.id, "credit", form("confirm", "yes"))
+	p.becomes("COMPLETED")
+	c.holds("10.00", "0.00")
+}
+
+func TestAMEDRequestIsMetBySendingThePixBack(t *testing.T) {
+	w := newWorld(t)
+	c := w.customer(nil)
+	id, _ := c.offer(btgsim.Incoming{Amount: 10_00})
+	w.midaz(body{"fault": "refuse", "on": "create"})
+	p := transfer{c, w.tell(w.BTG.Conclude(id, true)).Text("id"), id}
+	w.asksAttention(p.id, operation.CannotCredit)
+	w.mustAct(p.id, "pause", nil)
+	w.idle()
+	request := p.demanded("operational_flaw", nil)
+	assert.Contains(t, w.act(p.id, "return", form("confirm", "yes", "reason", "MD06")).Raw, "A MED case claims this Pix")
+	w.mustAct(p.id, "return", form("confirm", "yes"))
+	p.becomes("FAILED")
+	w.mustAct(request.id, "answer", form("kind", "refund_request", "result", "totally_accepted"))
+	has(t, w.api.await("/v1/dict/refund-requests/"+request.id, "status", "CLOSED"), "effectiveRefundedAmount", "10.00")
+	p.btgHas("pacs.004 10.00 BE08 CONFIRMED")
+	assert.Empty(t, w.Book.Entries())
+}
