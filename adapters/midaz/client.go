@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/oauth2"
 
+	"devolve/adapters/internal/quickjson"
 	"devolve/adapters/remote"
 	"devolve/domain/call"
 	"devolve/ports"
@@ -133,6 +134,14 @@ func get[T any](ctx context.Context, c *Client, request remote.Request, missing 
 	answer := c.Do(ctx, request)
 	if missing != "" && codeOf(answer) == missing {
 		return *new(T), ports.ErrNotFound
+	}
+	return decode[T](answer)
+}
+
+// decode leaves all but a readable success to remote.Decode.
+func decode[T any](answer remote.Answer) (value T, _ error) {
+	if answer.Outcome == call.Done && quickjson.Unmarshal(answer.Body, &value) == nil {
+		return value, nil
 	}
 	return remote.Decode[T](answer)
 }

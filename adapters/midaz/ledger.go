@@ -39,7 +39,7 @@ func (c *Client) Post(ctx context.Context, movement ledger.Movement) call.Result
 		Name: "create transaction", Method: http.MethodPost, URL: c.transactions + "/json", Body: body,
 		Header: http.Header{"X-Idempotency": {string(movement.Key)}, "X-Ttl": {strconv.Itoa(int(ledger.KeyTTL.Seconds()))}},
 	})
-	if created, err := remote.Decode[transaction](answer); err == nil && created.ID != "" {
+	if created, err := decode[transaction](answer); err == nil && created.ID != "" {
 		return call.Result[ledger.Transaction]{Outcome: call.Done, Value: created.read()}
 	}
 	result := failed[ledger.Transaction](answer)

@@ -2,8 +2,8 @@
 package pix
 
 import (
-	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -65,7 +65,7 @@ func (a Amount) String() string {
 	if a < 0 {
 		return "-" + (-a).String()
 	}
-	return fmt.Sprintf("%d.%02d", a/100, a%100)
+	return strconv.FormatInt(int64(a/100), 10) + "." + strconv.Itoa(int(100 + a%100))[1:]
 }
 
 // MarshalText writes the amount as String does.
