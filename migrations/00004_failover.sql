@@ -20,7 +20,8 @@ CREATE FUNCTION format_of(state json) RETURNS integer LANGUAGE sql IMMUTABLE AS 
     SELECT coalesce((state->>'storedFormat')::integer, 1)
 $$;
 
-CREATE TRIGGER format_kept BEFORE UPDATE ON operations
+-- A trigger before the update would lock each row first, at the price of a record in the WAL.
+CREATE TRIGGER format_kept AFTER UPDATE ON operations
     FOR EACH ROW WHEN (NEW.format < OLD.format) EXECUTE FUNCTION refuse_older_format();
 CREATE TRIGGER format_kept BEFORE UPDATE ON clients
     FOR EACH ROW WHEN (format_of(NEW.state) < format_of(OLD.state)) EXECUTE FUNCTION refuse_older_format();
@@ -38,10 +39,12 @@ CREATE FUNCTION origin() RETURNS bigint LANGUAGE sql STABLE AS $$
 $$;
 
 -- save_changes writes any number of changes in one round trip, or none of them. Each JSON argument is a list, or NULL.
+-- Each text has a line of JSON for each row of its list. Binaries of format 1 give none, and have that column inside the row.
 -- Its plans are kept, and must stay index lookups however small the tables were when they were made.
 -- +goose StatementBegin
 CREATE FUNCTION save_changes(
-    updated json, inserted json, entries json, claimed json, amended json, keys json, hooks json, origins json, not_after timestamptz)
+    updated json, inserted json, entries json, claimed json, amended json, keys json, hooks json, origins json,
+    updated_states text, inserted_states text, claimed_answers text, amended_answers text, not_after timestamptz)
 RETURNS void LANGUAGE plpgsql SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off AS $$
 DECLARE
     expected integer;
@@ -54,12 +57,13 @@ BEGIN
 
     IF updated IS NOT NULL THEN
         -- Rows are locked in one order, so that two commits cannot wait for each other.
-        WITH given AS MATERIALIZED (SELECT * FROM json_populate_recordset(NULL::operations, updated) ORDER BY id),
+        WITH given AS MATERIALIZED (
+            SELECT * FROM ROWS FROM (json_populate_recordset(NULL::operations, updated), unnest(string_to_array(updated_states, E'\n'))) g ORDER BY id),
         saved AS (
             UPDATE operations o
             SET (version, account_id, parent_id, external_id, reference, status, listed, amount, attention, due_at, received_at, updated_at, state, format)
               = (g.version, g.account_id, g.parent_id, g.external_id, g.reference, g.status, g.listed, g.amount, g.attention, g.due_at, g.received_at,
-                 g.updated_at, g.state, coalesce(g.format, 1))
+                 g.updated_at, coalesce(g.unnest::json, g.state), coalesce(g.format, 1))
             FROM given g WHERE o.id = g.id AND o.version = g.version - 1 RETURNING 1)
         SELECT (SELECT count(*) FROM given), (SELECT count(*) FROM saved) INTO expected, touched;
         IF touched <> expected THEN
@@ -69,7 +73,8 @@ BEGIN
 
     IF claimed IS NOT NULL THEN
         -- An expired key is taken over. A live one gets a NULL, which fails the commit.
-        INSERT INTO receipts AS r SELECT * FROM json_populate_recordset(NULL::receipts, claimed)
+        INSERT INTO receipts AS r SELECT scope, key, fingerprint, coalesce(unnest::json, answer), claimed_at, pending_until, expires_at
+        FROM ROWS FROM (json_populate_recordset(NULL::receipts, claimed), unnest(string_to_array(claimed_answers, E'\n'))) g
         ON CONFLICT (scope, key) DO UPDATE
         SET (fingerprint, answer, claimed_at, pending_until, expires_at) = (CASE WHEN r.expires_at <= excluded.claimed_at THEN excluded.fingerprint END,
             excluded.answer, excluded.claimed_at, excluded.pending_until, excluded.expires_at);
@@ -79,8 +84,8 @@ BEGIN
         INSERT INTO operations (id, kind, version, account_id, parent_id, end_to_end_id, external_id, reference, status, listed, amount,
             attention, due_at, received_at, created_at, updated_at, state, format)
         SELECT id, kind, version, account_id, parent_id, end_to_end_id, external_id, reference, status, listed, amount,
-            attention, due_at, received_at, created_at, updated_at, state, coalesce(format, 1)
-        FROM json_populate_recordset(NULL::operations, inserted);
+            attention, due_at, received_at, created_at, updated_at, coalesce(unnest::json, state), coalesce(format, 1)
+        FROM ROWS FROM (json_populate_recordset(NULL::operations, inserted), unnest(string_to_array(inserted_states, E'\n'))) g;
     END IF;
 
     IF entries IS NOT NULL THEN
@@ -89,8 +94,9 @@ BEGIN
 
     IF amended IS NOT NULL THEN
         -- claimed_at tells a request's own receipt from a later one that took the key over.
-        UPDATE receipts r SET (answer, pending_until, expires_at) = (coalesce(g.answer, r.answer), NULL, g.expires_at)
-        FROM json_populate_recordset(NULL::receipts, amended) g WHERE (r.scope, r.key, r.claimed_at) = (g.scope, g.key, g.claimed_at);
+        UPDATE receipts r SET (answer, pending_until, expires_at) = (coalesce(nullif(g.unnest, 'null')::json, g.answer, r.answer), NULL, g.expires_at)
+        FROM ROWS FROM (json_populate_recordset(NULL::receipts, amended), unnest(string_to_array(amended_answers, E'\n'))) g
+        WHERE (r.scope, r.key, r.claimed_at) = (g.scope, g.key, g.claimed_at);
     END IF;
 
     IF keys IS NOT NULL THEN
@@ -136,7 +142,7 @@ $$;
 
 -- These two are what binaries of format 1 call.
 CREATE OR REPLACE FUNCTION commit_changes(updated json, inserted json, entries json, claimed json, amended json, keys json, hooks json)
-RETURNS void LANGUAGE sql AS $$ SELECT save_changes(updated, inserted, entries, claimed, amended, keys, hooks, NULL, NULL) $$;
+RETURNS void LANGUAGE sql AS $$ SELECT save_changes(updated, inserted, entries, claimed, amended, keys, hooks, NULL, NULL, NULL, NULL, NULL, NULL) $$;
 
 CREATE OR REPLACE FUNCTION overdue(deliveries boolean, moment timestamptz, most integer)
 RETURNS SETOF uuid LANGUAGE sql STABLE AS $$ SELECT id FROM due(deliveries, '-infinity', NULL, moment, 1, most) $$;

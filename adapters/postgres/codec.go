@@ -2,11 +2,11 @@ package postgres
 
 import (
 	"database/sql"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"reflect"
 
+	"devolve/adapters/internal/quickjson"
 	"devolve/domain/cashin"
 	"devolve/domain/cashout"
 	"devolve/domain/clearing"
@@ -82,7 +82,7 @@ func codecOf[State any, Aggregate aggregate[State]](format int, restore func(Sta
 		state:  func(op operation.Operation) any { return op.(Aggregate).State() },
 		decode: func(document []byte) (operation.Operation, error) {
 			var state State
-			err := json.Unmarshal(document, &state)
+			err := quickjson.Unmarshal(document, &state)
 			return restore(state), err
 		},
 	}
@@ -102,8 +102,7 @@ type operationRow struct {
 	Attention sql.Null[operation.Reason]
 	State     []byte
 	Origin    operation.Origin
-	// Place is which of a group's calls asked for it, from 1.
-	Place int
+	place
 }
 
 func decode(found []operationRow, err error) ([]operation.Operation, error) {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/lib/pq"
 
@@ -26,6 +27,11 @@ const (
 	keys
 	hooks
 	origins
+	// These have a line for each row of updated, inserted, claimed and amended. Inside its row, PostgreSQL would parse each three times.
+	updatedStates
+	insertedStates
+	claimedAnswers
+	amendedAnswers
 	sections
 )
 
@@ -40,6 +46,12 @@ type rowSet struct {
 func (s *rowSet) add(section int, row any) {
 	encoded, err := json.Marshal(row)
 	s.rows[section], s.err = append(s.rows[section], encoded), cmp.Or(s.err, err)
+}
+
+// addWith adds a row, and beside it the document that is its largest column.
+func (s *rowSet) addWith(section int, row, document any) {
+	s.add(section, row)
+	s.add(map[int]int{updated: updatedStates, inserted: insertedStates, claimed: claimedAnswers, amended: amendedAnswers}[section], document)
 }
 
 // Commit implements ports.Store.
@@ -75,8 +87,16 @@ func (db *DB) Commit(ctx context.Context, change ports.Change) error {
 type commitCall = groupCall[*rowSet, struct{}]
 
 func (db *DB) commitTogether(ctx context.Context, calls []*commitCall) {
-	db.save(ctx, db.withoutStale(ctx, calls))
+	const wariness = 10 * time.Second // Reading the versions first pays only while changes do collide.
+	if time.Since(time.Unix(0, db.lastConflict.Load())) < wariness {
+		db.save(ctx, db.withoutStale(ctx, calls))
+	} else {
+		db.save(ctx, calls)
+	}
 	for _, call := range calls {
+		if errors.Is(call.err, ports.ErrConflict) {
+			db.lastConflict.Store(time.Now().UnixNano())
+		}
 		if errors.Is(call.err, ports.ErrConflict) && db.locked.stop(call.in) { // It gave way to a change that was not made.
 			call.err = errLocked
 		}
@@ -137,11 +157,15 @@ func (db *DB) save(ctx context.Context, calls []*commitCall) {
 		for _, call := range calls {
 			rows = append(rows, call.in.rows[section]...)
 		}
-		if len(rows) > 0 {
-			args[section] = "[" + string(bytes.Join(rows, []byte(","))) + "]"
+		switch {
+		case len(rows) == 0:
+		case section >= updatedStates:
+			args[section] = bytes.Join(rows, []byte("\n")) // json.Marshal writes none.
+		default:
+			args[section] = slices.Concat([]byte("["), bytes.Join(rows, []byte(",")), []byte("]"))
 		}
 	}
-	err := db.write(ctx, db.writes, "SELECT save_changes($1, $2, $3, $4, $5, $6, $7, $8, $9)", append(args, notAfter)...)
+	err := db.write(ctx, db.writes, "SELECT save_changes($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)", append(args, notAfter)...)
 	if errors.Is(err, errLocked) && db.findLocked(ctx, calls) {
 		db.save(ctx, calls)
 		return

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"sync/atomic"
 	"time"
 
 	"devolve/adapters/internal/share"
@@ -19,7 +20,10 @@ type DB struct {
 	searchers                               *share.Limit[ledger.AccountID]
 
 	commits                           group[*rowSet, struct{}]
-	byID, byName, blocksOf, markersOn group[string, []operationRow]
+	byID, byName, blocksOf, markersOn group[[]string, []operationRow]
+	receipts                          group[[]string, []receiptRow]
+	endpointsOf                       group[[]string, []endpointRow]
+	lastConflict                      atomic.Int64
 	locked                            lockedRows
 	health                            health
 	close                             context.CancelFunc
@@ -50,10 +54,12 @@ func Open(url string, maxConnections int) (*DB, error) {
 
 		searchers: share.NewLimit[ledger.AccountID](searches / 2), health: health{lock: rand.Int64()}, close: cancel,
 	}
-	db.commits = newGroup(life, db.commitTogether)
-	db.byID, db.byName = db.lookUpGroup(life, "id", "uuid"), db.lookUpGroup(life, "external_id", "text")
-	db.blocksOf = db.lookUpGroup(life, "kind = 'block' AND due_at IS NOT NULL AND account_id", "uuid")
-	db.markersOn = db.lookUpGroup(life, "kind = 'fraud_marker' AND status = 'registered' AND reference", "text")
+	db.commits = newGroup(newLine(life), db.commitTogether)
+	reads := newLine(life)
+	db.byID, db.byName = db.lookUpGroup(reads, "id", "uuid"), db.lookUpGroup(reads, "external_id", "text")
+	db.blocksOf = db.lookUpGroup(reads, "kind = 'block' AND due_at IS NOT NULL AND account_id", "uuid")
+	db.markersOn = db.lookUpGroup(reads, "kind = 'fraud_marker' AND status = 'registered' AND reference", "text")
+	db.receipts, db.endpointsOf = rowGroup[receiptRow](reads, db.loads, receiptsQuery), rowGroup[endpointRow](reads, db.loads, endpointsQuery)
 	return db, nil
 }
 

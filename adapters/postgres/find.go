@@ -38,10 +38,10 @@ var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.
 // Find implements ports.Store. What every payment asks is looked up in groups, like an id.
 func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, error) {
 	if _, notUUID := operation.ParseID(string(q.Account)); notUUID == nil && reflect.DeepEqual(q, ports.ActiveBlocks(q.Account)) {
-		return decode(db.blocksOf.do(ctx, string(q.Account)))
+		return decode(db.blocksOf.do(ctx, []string{string(q.Account)}))
 	}
 	if isText(q.Reference) && reflect.DeepEqual(q, ports.StandingMarkers(pix.TaxID(q.Reference))) {
-		return decode(db.markersOn.do(ctx, q.Reference))
+		return decode(db.markersOn.do(ctx, []string{q.Reference}))
 	}
 	return db.find(ctx, q)
 }

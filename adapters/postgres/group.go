@@ -19,14 +19,22 @@ type groupCall[In, Out any] struct {
 	done chan struct{}
 }
 
-// newGroup serves until life ends. run gives each call its out or its err.
-func newGroup[In, Out any](life context.Context, run func(context.Context, []*groupCall[In, Out])) group[In, Out] {
-	// One round trip at a time makes the groups large. But a slow one, or a dead connection, must not hold up the rest.
+// line has the groups that share it make one round trip at a time, which is what makes them large.
+type line struct {
+	life context.Context
+	turn chan struct{}
+}
+
+func newLine(life context.Context) line { return line{life, make(chan struct{}, 1)} }
+
+// newGroup serves until the line's life ends. run gives each call its out or its err.
+func newGroup[In, Out any](l line, run func(context.Context, []*groupCall[In, Out])) group[In, Out] {
+	// A slow round trip, or a dead connection, must not hold up the rest.
 	const patience, timeout = 100 * time.Millisecond, 10 * time.Second
-	g := group[In, Out]{life, make(chan *groupCall[In, Out])}
+	g := group[In, Out]{l.life, make(chan *groupCall[In, Out])}
 	go func() {
-		for calls := g.gather(); len(calls) > 0; calls = g.gather() {
-			ctx, cancel := context.WithTimeout(life, timeout)
+		for calls := g.gather(l.turn); len(calls) > 0; calls = g.gather(l.turn) {
+			ctx, cancel := context.WithTimeout(l.life, timeout)
 			go func() {
 				defer cancel()
 				run(ctx, calls)
@@ -38,12 +46,14 @@ func newGroup[In, Out any](life context.Context, run func(context.Context, []*gr
 			case <-ctx.Done():
 			case <-time.After(patience):
 			}
+			<-l.turn
 		}
 	}()
 	return g
 }
 
-func (g group[In, Out]) gather() (calls []*groupCall[In, Out]) {
+// gather takes the turn, unless it gives no calls.
+func (g group[In, Out]) gather(turn chan<- struct{}) (calls []*groupCall[In, Out]) {
 	const largest = 64
 	select {
 	case first := <-g.calls:
@@ -51,6 +61,7 @@ func (g group[In, Out]) gather() (calls []*groupCall[In, Out]) {
 	case <-g.life.Done():
 		return nil
 	}
+	turn <- struct{}{}
 	for len(calls) < largest {
 		select {
 		case next := <-g.calls:

@@ -22,17 +22,25 @@ func lookUp(selected, column, sqlType string) string {
 		"LATERAL (SELECT * FROM operations WHERE " + column + " = value OFFSET 0) o"
 }
 
-// lookUpGroup gives each of a group's calls the operations whose column has its value.
-func (db *DB) lookUpGroup(life context.Context, column, sqlType string) group[string, []operationRow] {
-	query := lookUp("place, "+originColumn+", "+operationColumns, column, sqlType) + " ORDER BY place, created_at, id"
-	return newGroup(life, func(ctx context.Context, calls []*groupCall[string, []operationRow]) {
-		values := make(pq.StringArray, len(calls))
-		for i, call := range calls {
-			values[i] = call.in
+// place is which of a group's calls asked for a row, from 1.
+type place struct{ Place int }
+
+func (p place) asker() int { return p.Place - 1 }
+
+// rowGroup gives each of a group's calls its own rows. The query gets the calls' values as arrays, one for each part of a value.
+func rowGroup[Row interface{ asker() int }](l line, p *pool, query string) group[[]string, []Row] {
+	return newGroup(l, func(ctx context.Context, calls []*groupCall[[]string, []Row]) {
+		args := make([]any, len(calls[0].in))
+		for part := range args {
+			values := make(pq.StringArray, len(calls))
+			for i, call := range calls {
+				values[i] = call.in[part]
+			}
+			args[part] = values
 		}
-		found, err := rows[operationRow](ctx, db.loads, query, values)
+		found, err := rows[Row](ctx, p, query, args...)
 		for _, row := range found {
-			calls[row.Place-1].out = append(calls[row.Place-1].out, row)
+			calls[row.asker()].out = append(calls[row.asker()].out, row)
 		}
 		for _, call := range calls {
 			call.err = err
@@ -40,12 +48,17 @@ func (db *DB) lookUpGroup(life context.Context, column, sqlType string) group[st
 	})
 }
 
+// lookUpGroup finds the operations whose column has a call's value.
+func (db *DB) lookUpGroup(l line, column, sqlType string) group[[]string, []operationRow] {
+	return rowGroup[operationRow](l, db.loads, lookUp("place, "+originColumn+", "+operationColumns, column, sqlType)+" ORDER BY place, created_at, id")
+}
+
 // Load implements ports.Store. Like Named, it keeps a value that PostgreSQL would refuse from failing its whole group.
 func (db *DB) Load(ctx context.Context, id operation.ID) (operation.Operation, error) {
 	if _, err := operation.ParseID(string(id)); err != nil {
 		return nil, ports.ErrNotFound
 	}
-	return only(decode(db.byID.do(ctx, string(id))))
+	return only(decode(db.byID.do(ctx, []string{string(id)})))
 }
 
 // Named implements ports.Store.
@@ -53,7 +66,7 @@ func (db *DB) Named(ctx context.Context, externalID string) ([]operation.Operati
 	if !isText(externalID) {
 		return nil, nil
 	}
-	return decode(db.byName.do(ctx, externalID))
+	return decode(db.byName.do(ctx, []string{externalID}))
 }
 
 func isText(value string) bool { return utf8.ValidString(value) && !strings.ContainsRune(value, 0) }
@@ -78,16 +91,24 @@ func (db *DB) History(ctx context.Context, id operation.ID) ([]operation.Entry, 
 	return history, err
 }
 
+type receiptRow struct {
+	place
+	Fingerprint, Answer []byte
+	Pending             sql.NullTime
+	Expires             time.Time
+	Origin              operation.Origin
+}
+
+const receiptsQuery = `SELECT place, fingerprint, answer, pending_until AS pending, expires_at AS expires, ` + originColumn + `
+	FROM unnest((SELECT $1::text[]), (SELECT $2::text[])) WITH ORDINALITY wanted (within, name, place),
+	LATERAL (SELECT * FROM receipts WHERE scope = within AND key = name OFFSET 0) r`
+
 // Receipt implements ports.Store.
 func (db *DB) Receipt(ctx context.Context, key ports.ReceiptKey, now time.Time) (ports.Receipt, error) {
-	type receiptRow struct {
-		Fingerprint, Answer []byte
-		Pending             sql.NullTime
-		Expires             time.Time
-		Origin              operation.Origin
+	if !isText(key.Scope) || !isText(key.Key) {
+		return ports.Receipt{}, ports.ErrNotFound
 	}
-	row, err := only(rows[receiptRow](ctx, db.loads,
-		"SELECT fingerprint, answer, pending_until AS pending, expires_at AS expires, "+originColumn+" FROM receipts WHERE (scope, key) = ($1, $2)", key.Scope, key.Key))
+	row, err := only(db.receipts.do(ctx, []string{key.Scope, key.Key}))
 	if err == nil && !now.Before(row.Expires) {
 		err = ports.ErrNotFound
 	}

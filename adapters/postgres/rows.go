@@ -30,7 +30,6 @@ type savedOperation struct {
 	ReceivedAt time.Time        `json:"received_at,omitzero"`
 	CreatedAt  time.Time        `json:"created_at"`
 	UpdatedAt  time.Time        `json:"updated_at"`
-	State      any              `json:"state"`
 	Format     int              `json:"format"`
 }
 
@@ -53,15 +52,15 @@ func (s *rowSet) addOperation(op operation.Operation, change ports.Change) {
 		ID: head.ID, Kind: head.Kind, Version: head.Version + 1, CreatedAt: head.CreatedAt, UpdatedAt: head.UpdatedAt,
 		Account: summary.Account, Parent: summary.Parent, EndToEnd: summary.EndToEnd, ExternalID: summary.ExternalID, Reference: summary.Reference,
 		Status: summary.Status, Listed: summary.Listed, Centavos: int64(summary.Amount), ReceivedAt: summary.ReceivedAt,
-		DueAt: operation.Due(op, change.At), State: codecs[head.Kind].state(op), Format: codecs[head.Kind].formatOf(op),
+		DueAt: operation.Due(op, change.At), Format: codecs[head.Kind].formatOf(op),
 	}
 	if len(head.Flags) > 0 {
 		row.Attention = head.Flags[0].Reason
 	}
 	if head.Version == 0 {
-		s.add(inserted, row)
+		s.addWith(inserted, row, codecs[head.Kind].state(op))
 	} else {
-		s.add(updated, row)
+		s.addWith(updated, row, codecs[head.Kind].state(op))
 		s.versions[head.ID] = head.Version
 	}
 	history := historyRow{Operation: head.ID, Version: row.Version, Actor: change.Actor}
@@ -77,15 +76,14 @@ func (s *rowSet) addReceipt(section int, r *ports.Receipt) {
 	if r == nil {
 		return
 	}
-	s.add(section, struct {
-		Scope        string          `json:"scope"`
-		Key          string          `json:"key"`
-		Fingerprint  string          `json:"fingerprint"`
-		Answer       json.RawMessage `json:"answer,omitempty"`
-		ClaimedAt    time.Time       `json:"claimed_at"`
-		PendingUntil time.Time       `json:"pending_until,omitzero"`
-		ExpiresAt    time.Time       `json:"expires_at"`
-	}{r.Scope, r.Key, `\x` + hex.EncodeToString(r.Fingerprint), r.Answer, r.ClaimedAt, r.PendingUntil, r.ExpiresAt})
+	s.addWith(section, struct {
+		Scope        string    `json:"scope"`
+		Key          string    `json:"key"`
+		Fingerprint  string    `json:"fingerprint"`
+		ClaimedAt    time.Time `json:"claimed_at"`
+		PendingUntil time.Time `json:"pending_until,omitzero"`
+		ExpiresAt    time.Time `json:"expires_at"`
+	}{r.Scope, r.Key, `\x` + hex.EncodeToString(r.Fingerprint), r.ClaimedAt, r.PendingUntil, r.ExpiresAt}, r.Answer)
 }
 
 // settingRow has the columns of both pix_keys and endpoints.

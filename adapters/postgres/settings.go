@@ -112,27 +112,38 @@ func (db *DB) DeleteKey(ctx context.Context, key pix.Key) error {
 	return db.delete(ctx, "DELETE FROM pix_keys WHERE key = $1", key)
 }
 
+type endpointRow struct {
+	place
+	ID      operation.ID
+	Account sql.Null[ledger.AccountID]
+	State   []byte
+}
+
+const (
+	endpointColumns = "id, account_id AS account, state"
+	endpointsQuery  = "SELECT place, " + endpointColumns + ` FROM unnest((SELECT $1::uuid[])) WITH ORDINALITY wanted (value, place),
+		LATERAL (SELECT * FROM endpoints WHERE account_id = value OR account_id IS NULL OFFSET 0) e ORDER BY place, id`
+)
+
 // Endpoint implements ports.Settings.
 func (db *DB) Endpoint(ctx context.Context, id operation.ID) (webhook.Endpoint, error) {
-	return only(endpoints(ctx, db.loads, "WHERE id = $1", id))
+	return only(endpoints(rows[endpointRow](ctx, db.loads, "SELECT "+endpointColumns+" FROM endpoints WHERE id = $1", id)))
 }
 
 // Endpoints implements ports.Settings.
 func (db *DB) Endpoints(ctx context.Context, account ledger.AccountID) ([]webhook.Endpoint, error) {
 	if account == "" {
-		return endpoints(ctx, db.searches, "ORDER BY id")
+		return endpoints(rows[endpointRow](ctx, db.searches, "SELECT "+endpointColumns+" FROM endpoints ORDER BY id"))
 	}
-	return endpoints(ctx, db.loads, "WHERE account_id = $1 OR account_id IS NULL ORDER BY id", account)
+	id, err := operation.ParseID(string(account))
+	if err != nil { // PostgreSQL would fail the whole group.
+		return nil, fmt.Errorf("the account's id %s", err.Error())
+	}
+	return endpoints(db.endpointsOf.do(ctx, []string{string(id)}))
 }
 
 // endpoints gives a stand-in for a damaged one, which would otherwise fail every commit that announces something.
-func endpoints(ctx context.Context, p *pool, which string, args ...any) ([]webhook.Endpoint, error) {
-	type endpointRow struct {
-		ID      operation.ID
-		Account sql.Null[ledger.AccountID]
-		State   []byte
-	}
-	found, err := rows[endpointRow](ctx, p, "SELECT id, account_id AS account, state FROM endpoints "+which, args...)
+func endpoints(found []endpointRow, err error) ([]webhook.Endpoint, error) {
 	all := make([]webhook.Endpoint, len(found))
 	for i, row := range found {
 		if json.Unmarshal(row.State, &all[i]) != nil || all[i].ID != row.ID {
