@@ -99,7 +99,7 @@ type App struct {
 func New(p Ports, policy Policy) *App {
 	e := engine.New(
 		engine.Ports{Store: p.Store, Schedule: p.Schedule, Queue: p.Queue, Observe: p.Observe, Now: p.Now, NewID: p.NewID},
-		engine.Timeouts{Step: policy.StepTimeout, Lease: policy.Lease(), Busy: policy.Patience},
+		engine.Timeouts{Step: policy.StepTimeout, Lease: policy.Lease(), Busy: policy.Patience, News: policy.Patience / 2},
 	)
 	showing := transfers.New(e, p.Store)
 	receiving := cashins.New(e, cashins.Config{

@@ -30,6 +30,22 @@ type Queue interface {
 	Nudge(lane Lane, id operation.ID)
 }
 
+// Crew is a Queue whose own process has workers, which can take a step with no task.
+type Crew interface {
+	// Reserve never blocks. It gives nil unless a worker is free for that share now.
+	Reserve(lane Lane, share Share) Worker
+}
+
+// Worker is kept for one step. Exactly one of its methods must be called.
+type Worker interface {
+	// Run returns at once. If the step fails, the queue retries it under its ticket.
+	Run(id operation.ID, step HandedStep)
+	Dismiss()
+}
+
+// HandedStep runs a step that is already claimed. It may call release to free its worker early. ctx ends when the process drains.
+type HandedStep func(ctx context.Context, ticket operation.Ticket, release func()) error
+
 // Share is whose part of a lane's workers a step takes: a remote's and one account's there, or an account's and one of its endpoints'.
 type Share struct{ Group, Member string }
 

@@ -68,6 +68,22 @@ func (a *admission) Admit(id operation.ID, share ports.Share) (release func(), a
 		return nil, false
 	}
 	delete(a.waiting, id)
+	return a.take(m), true
+}
+
+// admitIfFree is Admit for a step that does not wait, and does not go ahead of its member's that do.
+func (a *admission) admitIfFree(share ports.Share) (release func(), admitted bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	m := a.member(share)
+	if !a.hasRoom(m) || len(m.waiting) > 0 {
+		a.forgetIfIdle(m)
+		return nil, false
+	}
+	return a.take(m), true
+}
+
+func (a *admission) take(m *member) (release func()) {
 	a.count(m, +1)
 	return func() {
 		a.mu.Lock()
@@ -77,7 +93,7 @@ func (a *admission) Admit(id operation.ID, share ports.Share) (release func(), a
 			a.forgetIfIdle(next)
 		}
 		a.forgetIfIdle(m)
-	}, true
+	}
 }
 
 func (a *admission) hasRoom(m *member) bool {
@@ -89,6 +105,8 @@ func (a *admission) hasRoom(m *member) bool {
 		return false
 	case own == 0:
 		return group < free
+	case m.group.name == "": // The institution's own endpoint gets every event, and so as much as a remote.
+		return 2*m.busy < free
 	}
 	return 2*group < free && 4*own < free
 }

@@ -1,18 +1,20 @@
 // Package jobs runs operations' steps through Asynq. A task says only "look at
 // this operation now", so losing one, or all of Redis, costs one sweep.
 //
-// Tasks have no TaskID: a repeated one does nothing, and so none that is archived can block another.
+// No task is named after its operation: a repeated one does nothing, and so none that is archived can block another.
 package jobs
 
 import (
 	"context"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
 
+	"devolve/application"
 	"devolve/domain/operation"
 	"devolve/ports"
 )
@@ -28,11 +30,13 @@ const (
 
 var lanes = []ports.Lane{ports.Operations, ports.Webhooks}
 
-// Queue implements ports.Queue.
+// Queue implements ports.Queue and ports.Crew.
 type Queue struct {
-	redis   *redis.Client
-	client  *asynq.Client
-	nudges  map[ports.Lane]chan operation.ID
+	redis  *redis.Client
+	client *asynq.Client
+	nudges map[ports.Lane]chan operation.ID
+	// crews has nil for a lane until this process runs its workers.
+	crews   map[ports.Lane]*atomic.Pointer[crew]
 	stop    context.CancelFunc
 	senders sync.WaitGroup
 }
@@ -41,11 +45,11 @@ type Queue struct {
 func NewQueue(r Redis) *Queue {
 	const buffer, senders = 4096, 2 // For each lane.
 	ctx, stop := context.WithCancel(context.Background())
-	q := &Queue{redis: r.connect(), nudges: map[ports.Lane]chan operation.ID{}, stop: stop}
+	q := &Queue{redis: r.connect(), nudges: map[ports.Lane]chan operation.ID{}, crews: map[ports.Lane]*atomic.Pointer[crew]{}, stop: stop}
 	q.client = asynq.NewClientFromRedisClient(q.redis)
 	for _, lane := range lanes {
 		nudges := make(chan operation.ID, buffer)
-		q.nudges[lane] = nudges
+		q.nudges[lane], q.crews[lane] = nudges, new(atomic.Pointer[crew])
 		for range senders {
 			q.senders.Go(func() { q.send(ctx, lane, nudges) })
 		}
@@ -73,21 +77,42 @@ func (q *Queue) Nudge(lane ports.Lane, id operation.ID) {
 }
 
 func (q *Queue) enqueue(ctx context.Context, lane ports.Lane, task string, id operation.ID) error {
+	return q.put(ctx, lane, asynq.NewTask(task, []byte(id)))
+}
+
+func (q *Queue) put(ctx context.Context, lane ports.Lane, task *asynq.Task) error {
 	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
 	defer cancel()
-	_, err := q.client.EnqueueContext(ctx, asynq.NewTask(task, []byte(id)), asynq.Queue(string(lane)), asynq.MaxRetry(maxRetries))
+	_, err := q.client.EnqueueContext(ctx, task, asynq.Queue(string(lane)), asynq.MaxRetry(maxRetries))
 	return err
 }
 
-// waiting counts the lane's pending tasks. It uses Asynq's keys, because its inspector's count also
+// enqueueFailed gives a step that failed with no task a place among Asynq's retries. Only a task that has run can be there.
+func (q *Queue) enqueueFailed(ctx context.Context, lane ports.Lane, id operation.ID, ticket operation.Ticket, failure *application.StepFailure) error {
+	headers := map[string]string{"step": string(failure.Step), "cause": failure.Cause, "retryIn": failure.RetryIn.String()}
+	return q.put(ctx, lane, asynq.NewTaskWithHeaders(taskAdvance, []byte(id), headers, asynq.TaskID(string(ticket))))
+}
+
+// failureOf is what the first run of such a task ends with, and nil for any other.
+func failureOf(ctx context.Context, task *asynq.Task) error {
+	headers := task.Headers()
+	if retried, _ := asynq.GetRetryCount(ctx); retried > 0 || headers["step"] == "" {
+		return nil
+	}
+	retryIn, _ := time.ParseDuration(headers["retryIn"]) // We wrote it.
+	return &application.StepFailure{Failure: operation.Failure{Step: operation.Step(headers["step"]), Cause: headers["cause"]}, RetryIn: retryIn}
+}
+
+// look counts the lane's pending tasks. It uses Asynq's keys, because its inspector's count also
 // samples memory, and because its client lists a queue only once, which an emptied Redis forgets.
-func (q *Queue) waiting(ctx context.Context, lane ports.Lane) (int64, error) {
+func (q *Queue) look(ctx context.Context, lane ports.Lane) (waiting int64, paused bool, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
 	defer cancel()
-	if err := q.redis.SAdd(ctx, "asynq:queues", string(lane)).Err(); err != nil {
-		return 0, err
-	}
-	return q.redis.LLen(ctx, "asynq:{"+string(lane)+"}:pending").Result()
+	asking, prefix := q.redis.Pipeline(), "asynq:{"+string(lane)+"}:"
+	asking.SAdd(ctx, "asynq:queues", string(lane))
+	pending, pause := asking.LLen(ctx, prefix+"pending"), asking.Exists(ctx, prefix+"paused")
+	_, err := asking.Exec(ctx)
+	return pending.Val(), pause.Val() > 0, err
 }
 
 // Ping checks that Redis takes a write, which one that is full or read-only does not.

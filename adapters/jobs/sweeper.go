@@ -23,16 +23,21 @@ type sweeper struct {
 	Workers
 	lane      ports.Lane
 	admission *admission
+	crew      *crew
 
-	lastSweep time.Time
-	failing   bool
+	lastSweep       time.Time
+	failing, paused bool
 	// reached is how far the round through a long backlog has come, and sweptUntil is the due time that the last sweep went up to.
 	reached    ports.Turn
 	sweptUntil time.Time
 }
 
 func (s *sweeper) sweep(ctx context.Context) {
-	waiting, err := s.Queue.waiting(ctx, s.lane)
+	waiting, paused, err := s.Queue.look(ctx, s.lane)
+	if s.crew.open.Store(err == nil && !paused); err == nil && paused != s.paused {
+		s.paused = paused
+		s.Log.Info().Str("lane", string(s.lane)).Bool("paused", paused).Msg("queue")
+	}
 	if err == nil && (waiting <= busyQueue || time.Since(s.lastSweep) >= busySweep) {
 		s.lastSweep, err = time.Now(), s.enqueueOverdue(ctx)
 	}

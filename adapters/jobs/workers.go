@@ -19,6 +19,9 @@ import (
 
 const housekeepingInterval = 10 * time.Second
 
+// idlePoll is slower for webhooks, whose first attempt seldom needs a task.
+var idlePoll = map[ports.Lane]time.Duration{ports.Operations: 10 * time.Millisecond, ports.Webhooks: 50 * time.Millisecond}
+
 // Workers runs the tasks of both lanes, the sweeper, and housekeeping.
 type Workers struct {
 	App   *application.App
@@ -42,7 +45,13 @@ func (w Workers) Run(ctx context.Context) error {
 	}
 	for _, lane := range lanes {
 		admission := newAdmission(lane, w.Concurrency, w.Queue)
-		sweeper := &sweeper{Workers: w, lane: lane, admission: admission, lastSweep: time.Now()}
+		crew := &crew{life: ctx, lane: lane, admission: admission, queue: w.Queue, log: w.Log}
+		sweeper := &sweeper{Workers: w, lane: lane, admission: admission, crew: crew, lastSweep: time.Now()}
+		w.Queue.crews[lane].Store(crew)
+		all.Go(func() error {
+			crew.drain()
+			return nil
+		})
 		all.Go(func() error { return w.serve(ctx, lane, admission) })
 		background(recallInterval, admission.recallAll)
 		background(sweepInterval, func() { sweeper.sweep(ctx) })
@@ -70,13 +79,16 @@ func (w Workers) serve(ctx context.Context, lane ports.Lane, admission ports.Adm
 	server := asynq.NewServer(w.Redis.paced(), asynq.Config{
 		Concurrency: w.Concurrency, Queues: map[string]int{string(lane): 1},
 		// Asynq's own pace, of seconds, is far too slow for Pix.
-		TaskCheckInterval: 10 * time.Millisecond, DelayedTaskCheckInterval: 250 * time.Millisecond,
+		TaskCheckInterval: idlePoll[lane], DelayedTaskCheckInterval: 250 * time.Millisecond,
 		RetryDelayFunc: retryDelay, ShutdownTimeout: w.DrainTimeout, Logger: asynqLog{w.Log},
 	})
 	err := server.Start(asynq.HandlerFunc(func(taskCtx context.Context, task *asynq.Task) error {
 		if task.Type() == taskKeepHouse {
 			w.keepHouse(ctx, &housekeeper)
 			return nil // The next round is its retry.
+		}
+		if err := failureOf(taskCtx, task); err != nil {
+			return err
 		}
 		ticket, _ := asynq.GetTaskID(taskCtx)
 		// Under ctx, a draining worker records its step and claims no further one.

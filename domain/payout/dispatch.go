@@ -146,6 +146,10 @@ func (p *Payout) hearVerdict(verdict Verdict, cause Cause, now time.Time) {
 	switch {
 	case s.Verdict == "":
 		p.decide(verdict, cause, now)
+		if verdict == Paid && s.Lease.Step == Send { // Its answer can add nothing, so the hold need not wait for it.
+			s.Dispatch.Doubt.End(call.Done)
+			s.Lease = operation.Lease{}
+		}
 	case s.Verdict == verdict || s.Dispatch.Contradicted:
 	case verdict == Paid:
 		s.Dispatch.Contradicted = true

@@ -27,6 +27,8 @@ type Timeouts struct {
 	Step, Lease time.Duration
 	// Busy is how long a request waits for a step or a duplicate request before it answers 409.
 	Busy time.Duration
+	// News is how long a result that only says "now wait" is held back.
+	News time.Duration
 }
 
 // Engine is safe for concurrent use once all steps and reactions are registered.
@@ -35,6 +37,8 @@ type Engine struct {
 	timeouts  Timeouts
 	steps     map[operation.Step][]stepHandler
 	reactions []Reaction[operation.Operation]
+	watched   watched
+	turns     turns
 }
 
 // New gives an engine with no steps and no reactions.

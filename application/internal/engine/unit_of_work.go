@@ -19,10 +19,11 @@ type UnitOfWork struct {
 	// Now is the time of everything that happens in the unit.
 	Now time.Time
 
-	engine *Engine
-	ops    []operation.Operation
-	byID   map[operation.ID]operation.Operation
-	change ports.Change
+	engine    *Engine
+	ops       []operation.Operation
+	byID      map[operation.ID]operation.Operation
+	change    ports.Change
+	handOvers []handOver
 }
 
 // Read starts a unit that is only for loading, and is never committed.
@@ -89,6 +90,9 @@ func (u *UnitOfWork) commit() error {
 	if err := u.runReactions(); err != nil {
 		return err
 	}
+	u.claimHandOvers()
+	var acknowledged bool
+	defer func() { u.endHandOvers(acknowledged) }()
 	u.change.At, u.change.Actor = u.Now, actorOf(u.Ctx)
 	u.change.Operations = slices.DeleteFunc(slices.Clone(u.ops), func(op operation.Operation) bool { return !op.Head().Changed() })
 	for _, op := range u.ops {
@@ -101,10 +105,12 @@ func (u *UnitOfWork) commit() error {
 		head := op.Head()
 		u.engine.ports.Observe(op, head.Journal())
 		head.Saved()
+		u.engine.watched.saved(head)
 		if due := operation.Due(op, u.Now); !due.IsZero() && !due.After(u.Now) {
 			u.engine.ports.Queue.Nudge(ports.LaneOf(head.Kind), head.ID)
 		}
 	}
+	acknowledged = true
 	return nil
 }
 

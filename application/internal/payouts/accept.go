@@ -16,17 +16,17 @@ type payerOf[State any] interface {
 	State() State
 }
 
-// accept saves the payout that create makes, and places its hold while the client waits, so that a lack of funds is an error.
+// accept saves the payout that create makes of source, and places its hold while the client waits, so that a lack of funds is an error.
 // checkErr is how the checks of its accounts went: if the ledger could not be asked, a worker does it all.
 func accept[State any, P payerOf[State]](
 	ctx context.Context, s *Service, key *engine.IdempotencyKey[State], checkErr error,
-	create func(*engine.UnitOfWork) (P, error), loaded ...operation.Operation,
+	create func(*engine.UnitOfWork) (P, error), source operation.Operation,
 ) (answer State, err error) {
 	if checkErr != nil && !errors.Is(checkErr, ports.ErrUnavailable) {
 		return answer, checkErr
 	}
 	var op P
-	err = s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
+	err = s.engine.TransactInTurn(ctx, source, func(u *engine.UnitOfWork) error {
 		if op, err = create(u); err != nil {
 			return err
 		}
@@ -40,7 +40,7 @@ func accept[State any, P payerOf[State]](
 		}
 		answer = op.State()
 		return key.ClaimPending(u, string(op.Head().ID), answer, op.Head().Lease.Until)
-	}, loaded...)
+	})
 	if err != nil || !op.Outgoing().Progress().Vetted {
 		return answer, err
 	}
@@ -48,23 +48,26 @@ func accept[State any, P payerOf[State]](
 }
 
 // placeHold makes the debit instead, if the payout is intra-PSP.
-func placeHold[State any, P payerOf[State]](ctx context.Context, e *engine.Engine, key *engine.IdempotencyKey[State], op P) (State, error) {
+func placeHold[State any, P payerOf[State]](ctx context.Context, e *engine.Engine, key *engine.IdempotencyKey[State], op P) (answer State, refusal error) {
 	id := op.Head().ID
-	held, err := e.RunClaimed(ctx, op, "", func(u *engine.UnitOfWork, op operation.Operation, _ bool) error {
-		if op.Summary().Status == payout.Refused {
+	_, err := e.RunClaimed(ctx, op, "", func(u *engine.UnitOfWork, op operation.Operation, _ bool) error {
+		if answer, refusal = op.(P).State(), op.(P).Outgoing().Refusal(); refusal != nil {
 			key.Free(u)
 			return nil
 		}
-		return key.Amend(u, op.(P).State())
+		u.HandOver(op, payout.Send)
+		return key.Amend(u, answer)
 	})
-	if err != nil && !errors.As(err, new(*engine.StepFailure)) {
-		// The result may or may not have been saved. We answer only with what can no longer vanish.
-		if held, err = engine.Update(ctx, e, id, stopWaiting); err != nil {
-			// The payout exists, so this is no refusal, and a plain repeat would not be safe.
-			return *new(State), fmt.Errorf("%w: %s", ports.ErrCommitUnknown, err.Error())
-		}
+	if err == nil || errors.As(err, new(*engine.StepFailure)) {
+		return answer, refusal
 	}
-	return held.(P).State(), held.(P).Outgoing().Refusal()
+	// The result may or may not have been saved. We answer only with what can no longer vanish.
+	held, err := engine.Update(ctx, e, id, stopWaiting)
+	if err != nil {
+		// The payout exists, so this is no refusal, and a plain repeat would not be safe.
+		return *new(State), fmt.Errorf("%w: %s", ports.ErrCommitUnknown, err.Error())
+	}
+	return held.(P).State(), held.Outgoing().Refusal()
 }
 
 func stopWaiting(_ *engine.UnitOfWork, op Payer) error {

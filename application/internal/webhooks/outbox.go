@@ -46,7 +46,7 @@ func (s *Service) addToOutbox(u *engine.UnitOfWork, op operation.Operation, even
 		if u.Has(id) {
 			id = u.NewID()
 		}
-		u.Add(webhook.NewDelivery(id, news.Event, endpoint, body))
+		u.HandOver(u.Add(webhook.NewDelivery(id, news.Event, endpoint, body)), webhook.Deliver)
 	}
 	return nil
 }
