@@ -243,6 +243,32 @@ func (s faultyStore) Commit(ctx context.Context, change ports.Change) error {
 	return nil
 }
 
-type lostQueue struct{}
+// lostQueue loses every task. Its process has a worker free about half of the time.
+type lostQueue struct{ r *run }
 
 func (lostQueue) Nudge(ports.Lane, operation.ID) {}
+
+func (q lostQueue) Reserve(ports.Lane, ports.Share) ports.Worker {
+	if q.r.faulty && q.r.chance(50) {
+		return q
+	}
+	return nil
+}
+
+func (lostQueue) Dismiss() {}
+
+func (q lostQueue) Run(_ operation.ID, step ports.HandedStep) {
+	r, claimed := q.r, q.r.now
+	r.handed = append(r.handed, func() {
+		if r.now.Sub(claimed) < time.Second { // A real worker starts at once, or has died.
+			r.struck["a step handed over"]++
+			r.tolerate(step(r.ctx, "", func() {}))
+		}
+	})
+}
+
+func (r *run) runHanded() {
+	for len(r.handed) > 0 {
+		survive(take(r, &r.handed))
+	}
+}

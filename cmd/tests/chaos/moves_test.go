@@ -58,6 +58,7 @@ func (r *run) move() {
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {
 			survive(m.do)
+			r.runHanded()
 			return
 		}
 	}

@@ -110,10 +110,10 @@ type run struct {
 	faulty, losesKeys, doubles bool
 	struck                     map[string]int
 	// depth counts the calls that other work is running inside. Time must not pass inside one that has yet to leave.
-	depth, unsent int
-	stragglers    []straggler
-	outbox        []func()
-	final         map[operation.ID]operation.Status
+	depth, unsent  int
+	stragglers     []straggler
+	outbox, handed []func()
+	final          map[operation.ID]operation.Status
 	// unacknowledged has the operations whose latest save a failover would lose.
 	unacknowledged map[operation.ID]bool
 
@@ -137,7 +137,7 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 		Outbox: func(event btgsim.Event) { r.post(event, nil) },
 		Adjust: func(p *application.Ports, policy *application.Policy) {
 			r.store, policy.Patience = p.Store, 0
-			p.Store, p.Queue, p.Courier = faultyStore{p.Store, r}, lostQueue{}, flakyReceiver{p.Courier, r}
+			p.Store, p.Queue, p.Courier = faultyStore{p.Store, r}, lostQueue{r}, flakyReceiver{p.Courier, r}
 			p.Ledger, p.Directory, p.Provider = faultyLedger{p.Ledger, r}, faultyDirectory{p.Directory, r}, faultyProvider{p.Provider, r}
 			p.Now, p.NewID = func() time.Time { return r.now }, r.newID
 		},

@@ -95,13 +95,15 @@ func TestOneAccountsSilentEndpointsDelayNoOtherAccount(t *testing.T) {
 	w.receives("/receiver/other", 1)
 	silent.stillHangs()
 
-	saves := 0
+	waiting, saves := 0, 0
 	for _, delivery := range w.operations(operation.Delivery) {
-		if delivery.Summary().Status == operation.Pending && string(delivery.Summary().Account) == p.customer.id {
+		if delivery.Summary().Status == operation.Pending && string(delivery.Summary().Account) == p.customer.id && delivery.Head().Lease.Step == "" {
 			saves += delivery.Head().Version - 1
+			waiting++
 		}
 	}
-	assert.EqualValues(t, silent.taken.Load(), saves, "a delivery that waits its turn is not saved")
+	assert.Positive(t, waiting)
+	assert.Zero(t, saves, "a delivery that waits its turn is not saved")
 
 	silent.release()
 	w.receives("/receiver/silent", 3*20)

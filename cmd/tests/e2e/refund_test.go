@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 
+	"devolve/cmd/internal/service"
 	"devolve/domain/pix"
 )
 
@@ -203,6 +205,22 @@ func TestManyRefundsAtOnceNeverPassThePix(t *testing.T) {
 	replies := atOnce(slices.Repeat([]func() reply{func() reply { return p.tryRefund("MD06", body{"amount": "7.00"}) }}, 20)...)
 	assert.ElementsMatch(t, append(slices.Repeat([]int{201}, 14), slices.Repeat([]int{422}, 6)...), statuses(replies))
 	p.holds("1002.00", "0.00")
+}
+
+func TestHundredsOfRefundsOfOnePixAreEachAcceptedOrTrulyRefused(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).receive("200.00")
+	elsewhere := p
+	elsewhere.api.URL = w.secondInstance(service.API)
+	one := func(p transfer) func() reply {
+		return func() reply { return p.tryRefund("MD06", body{"amount": "1.00"}) }
+	}
+	counts := map[string]int{}
+	for _, r := range atOnce(slices.Repeat([]func() reply{one(p), one(elsewhere)}, 128)...) {
+		counts[fmt.Sprint(r.Status)]++
+	}
+	assert.Equal(t, map[string]int{"201": 200, "422": 56}, counts)
+	p.holds("0.00", "0.00")
 }
 
 func TestLists(t *testing.T) {
