@@ -54,13 +54,20 @@ func (a *audit) nothingIsForgotten() {
 		if !progress.unfinished {
 			continue
 		}
-		if !attended(head.ID) {
+		if !attended(head.ID) && !a.hasMovedOn(op) {
 			a.broken(10, "%s %s is %s, with no next step and no flag", head.Kind, head.ID, op.Summary().Status)
 		}
 		if !progress.deadline.IsZero() && now.After(progress.deadline) && !head.Flagged(progress.overdue) {
 			a.broken(10, "%s %s is past its deadline, and its flags are %v", head.Kind, head.ID, head.Flags)
 		}
 	}
+}
+
+// hasMovedOn is for real servers, whose checks of the ledger go on while the audit reads.
+func (a *audit) hasMovedOn(op operation.Operation) bool {
+	now, err := a.testbed.App.Investigate(a.t.Context(), op.Head().ID)
+	require.NoError(a.t, err)
+	return now.Operation.Head().Version > op.Head().Version
 }
 
 type progress struct {
