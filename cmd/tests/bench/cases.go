@@ -1,8 +1,6 @@
 package main
 
 import (
-	"database/sql"
-	"errors"
 	"fmt"
 	"os"
 	"strconv"
@@ -76,10 +74,7 @@ func (r *rig) openCases() error {
 func (r *rig) saves() float64 { return r.count("SELECT sum(version) FROM operations") }
 
 func (r *rig) count(query string) (n float64) {
-	db, err := sql.Open("postgres", r.Info.Env["DATABASE_URL"])
-	if r.fail(err); err == nil {
-		r.fail(errors.Join(db.QueryRowContext(r.ctx, query).Scan(&n), db.Close()))
-	}
+	r.fail(r.ask(query, &n))
 	return n
 }
 

@@ -114,13 +114,10 @@ func (s site) turnAbout(t trial, f figures) error {
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 func measureRefunds(r *rig) map[string]float64 {
-	written := func() (bytes float64) {
-		r.fail(r.ask("SELECT pg_current_wal_insert_lsn() - '0/0'", &bytes))
-		return bytes
-	}
-	before := written()
+	const written = "SELECT pg_current_wal_insert_lsn() - '0/0'"
+	before := r.count(written)
 	settled := r.flatOut((*rig).refund)
-	return map[string]float64{"settledPerSecond": settled, "walKBPerRefund": (written() - before) / 1000 / float64(r.sent.Load()), "peakMemoryMB": r.memory("VmHWM")}
+	return map[string]float64{"settledPerSecond": settled, "walKBPerRefund": (r.count(written) - before) / 1000 / float64(r.sent.Load()), "peakMemoryMB": r.memory("VmHWM")}
 }
 
 func measureLatency(r *rig) map[string]float64 {
