@@ -253,14 +253,13 @@ func (r *run) post(event btgsim.Event, answered func(application.Heard)) {
 		require.NoError(r.t, err)
 		lived := survive(func() { heard, err = r.App.HearProvider(r.ctx, read) })
 		r.tolerate(err)
-		switch {
-		case !lived || err != nil:
+		if !lived || err != nil {
 			r.post(event, answered)
 			return
-		case answered != nil:
+		}
+		if r.vouchedFor(heard.Operation); answered != nil {
 			answered(heard)
 		}
-		r.vouchedFor(heard.Operation)
 		if r.strikes(15, "event repeated") {
 			r.post(event, nil)
 		}
