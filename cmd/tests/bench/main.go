@@ -34,9 +34,9 @@ var (
 	against = flag.String("against", "", "another build, to run turn about with it")
 	rounds  = flag.Int("rounds", 3, "how many turns each build gets at each throughput")
 	only    = flag.String("only", "", "measure only one of: refunds, cashIns, cashouts, latency, contention, standby")
-	full    = flag.Bool("full", false, "also measure a backlog of 100,000 jobs, and 1,000,000 stored refunds (about 10 minutes)")
-	cases   = flag.Bool("cases", false, "measure only what 10,000 open MED cases cost (about 7 minutes)")
-	books   = flag.Bool("books", false, "measure only importing 1,000,000 rows and reconciling 100,000 operations (about 10 minutes)")
+	full    = flag.Bool("full", false, "also measure a backlog of 100,000 jobs, and 1,000,000 stored refunds")
+	cases   = flag.Bool("cases", false, "measure only what 10,000 open MED cases cost")
+	books   = flag.Bool("books", false, "measure only importing 1,000,000 rows and reconciling 100,000 operations")
 	length  = flag.Duration("for", 15*time.Second, "the length of each measurement")
 )
 

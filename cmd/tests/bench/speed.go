@@ -130,6 +130,7 @@ func measureLatency(r *rig) map[string]float64 {
 		"acceptP99Ms": milliseconds(percentile(refunds.accept, 99)), "webhookP99Ms": milliseconds(percentile(refunds.whole, 99)),
 		"approvalP99Ms":               milliseconds(percentile(cashIns.accept, 99)),
 		"slowRemotesSettledPerSecond": slow.perSecond, "slowRemotesWebhookP99Ms": milliseconds(percentile(slow.whole, 99)),
+		"slowRemotesPeakMemoryMB": r.memory("VmHWM"),
 	}
 }
 
