@@ -53,7 +53,7 @@ func placeHold[State any, P payerOf[State]](ctx context.Context, e *engine.Engin
 	_, err := e.RunClaimed(ctx, op, "", func(u *engine.UnitOfWork, op operation.Operation, _ bool) error {
 		if answer, refusal = op.(P).State(), op.(P).Outgoing().Refusal(); refusal != nil {
 			key.Free(u)
-			return nil
+			return nil //nolint:nilerr // A refusal is the answer, and is committed like any other.
 		}
 		u.HandOver(op, payout.Send)
 		return key.Amend(u, answer)

@@ -17,7 +17,6 @@ import (
 // measureOpenCases takes the steady load's figures with no case, and again beside 10,000 reports, half of whose blocks are short.
 // Cases are polled every minute, so that polls and sweeps both run as fast as they are allowed to.
 func measureOpenCases(r *rig, f figures) error {
-	const rate = 100
 	r.Info.Env["MED_SWEEP_INTERVAL"], r.Info.Env["MED_POLL_INTERVAL"] = "30s", "1m"
 	if err := r.serve("all"); err != nil {
 		return err
@@ -27,7 +26,7 @@ func measureOpenCases(r *rig, f figures) error {
 		time.Sleep(r.length)
 		f.set("idleCPUPercent"+name, 100*(r.cpuSeconds()-cpu)/r.length.Seconds())
 		f.set("idleSavesPerSecond"+name, (r.saves()-saves)/r.length.Seconds())
-		steady := r.steady((*rig).refund, rate)
+		steady := r.steady((*rig).refund)
 		f.set("acceptP99Ms"+name, milliseconds(percentile(steady.accept, 99)))
 		f.set("webhookP99Ms"+name, milliseconds(percentile(steady.whole, 99)))
 		f.set("settledPerSecond"+name, r.flatOut((*rig).refund))

@@ -120,13 +120,16 @@ type timings struct {
 	perSecond     float64
 }
 
+// rate is how many payments a second start while latencies are measured.
+const rate = 100
+
 // steady starts payments on a schedule, and times each from when it should have started, so that a stall cannot hide.
-func (r *rig) steady(pay payment, perSecond int) (t timings) {
+func (r *rig) steady(pay payment) (t timings) {
 	var mu sync.Mutex
 	var clients sync.WaitGroup
 	start := time.Now().Add(warmUp)
 	end := start.Add(r.length)
-	for at := time.Now(); at.Before(end) && r.failure() == nil; at = at.Add(time.Second / time.Duration(perSecond)) {
+	for at := time.Now(); at.Before(end) && r.failure() == nil; at = at.Add(time.Second / rate) {
 		time.Sleep(time.Until(at))
 		due := at
 		clients.Go(func() {

@@ -121,11 +121,11 @@ func measureRefunds(r *rig) map[string]float64 {
 }
 
 func measureLatency(r *rig) map[string]float64 {
-	const rate, remoteDelay = 100, 200 * time.Millisecond
-	refunds, cashIns := r.steady((*rig).refund, rate), r.steady((*rig).cashIn, rate)
+	const remoteDelay = 200 * time.Millisecond
+	refunds, cashIns := r.steady((*rig).refund), r.steady((*rig).cashIn)
 	r.MidazServer.SetDelay(remoteDelay)
 	r.BTGServer.SetDelay(remoteDelay)
-	slow := r.steady((*rig).refund, rate)
+	slow := r.steady((*rig).refund)
 	return map[string]float64{
 		"acceptP99Ms": milliseconds(percentile(refunds.accept, 99)), "webhookP99Ms": milliseconds(percentile(refunds.whole, 99)),
 		"approvalP99Ms":               milliseconds(percentile(cashIns.accept, 99)),
