@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -52,10 +53,22 @@ type upgrade struct {
 	finishing []func()
 }
 
+func git(args ...string) *exec.Cmd {
+	return exec.Command("git", append([]string{"-C", "../../.."}, args...)...)
+}
+
+// sourceOf unpacks a commit at the same path in every run, since Go's build cache is keyed by it.
+func sourceOf(t *testing.T, commit string) string {
+	cache, err := os.UserCacheDir()
+	require.NoError(t, err)
+	source, archive := filepath.Join(cache, "devolve-releases", commit), filepath.Join(t.TempDir(), "release.tar")
+	require.NoError(t, os.MkdirAll(source, 0o700))
+	require.NoError(t, git("archive", "--output", archive, commit).Run())
+	require.NoError(t, exec.Command("tar", "-xf", archive, "-C", source).Run())
+	return source
+}
+
 func startUpgrade(t *testing.T, commit string) *upgrade {
-	git := func(args ...string) *exec.Cmd {
-		return exec.Command("git", append([]string{"-C", "../../.."}, args...)...)
-	}
 	if git("cat-file", "-e", commit+"^{commit}").Run() != nil {
 		t.Skipf("this checkout has no history, and so not the release %s", commit)
 	}
@@ -63,11 +76,7 @@ func startUpgrade(t *testing.T, commit string) *upgrade {
 	require.NoError(t, err)
 	require.Empty(t, string(edited), "a released migration must not change")
 
-	source := t.TempDir()
-	archive := filepath.Join(source, "release.tar")
-	require.NoError(t, git("archive", "--output", archive, commit).Run())
-	require.NoError(t, exec.Command("tar", "-xf", archive, "-C", source).Run())
-	u := &upgrade{release: build(source, "devolve-"+commit), before: map[string]string{}}
+	u := &upgrade{release: build(sourceOf(t, commit), "devolve-"+commit), before: map[string]string{}}
 	binary() // Built now, so that no lease or initiation runs out while it is.
 
 	_, info := startSandbox(t, u.release, map[string]string{"DATABASE_URL": newDatabase(t)}, "--no-serve")
