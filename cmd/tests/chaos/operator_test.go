@@ -34,8 +34,9 @@ func (r *run) operate() {
 	}
 }
 
+// bookEarmarkByHand looks in every block, since a later hop's payment has an end-to-end id of its own.
 func (r *run) bookEarmarkByHand(paid operation.Operation) {
-	blocks, err := r.App.Search(r.ctx, ports.Query{Kinds: []operation.Kind{operation.Block}, EndToEnd: paid.Summary().EndToEnd})
+	blocks, err := r.App.Search(r.ctx, ports.Query{Kinds: []operation.Kind{operation.Block}})
 	require.NoError(r.t, err)
 	for _, block := range blocks {
 		if earmarked := block.(*med.Block).State().Reserved[paid.Head().ID].FromBlock; earmarked > 0 {
