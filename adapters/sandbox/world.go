@@ -39,10 +39,22 @@ const (
 )
 
 // Clock is business time: real time, plus what it has been moved forward by.
-type Clock struct{ ahead atomic.Int64 }
+type Clock struct {
+	ahead     atomic.Int64
+	stoppedAt atomic.Pointer[time.Time]
+}
 
 // Now is the business time.
-func (c *Clock) Now() time.Time { return time.Now().Add(time.Duration(c.ahead.Load())) }
+func (c *Clock) Now() time.Time {
+	now := time.Now()
+	if stopped := c.stoppedAt.Load(); stopped != nil {
+		now = *stopped
+	}
+	return now.Add(time.Duration(c.ahead.Load()))
+}
+
+// StopAt puts that moment in real time's place, so that only Advance moves the clock.
+func (c *Clock) StopAt(moment time.Time) { c.stoppedAt.Store(&moment) }
 
 // Advance moves it forward.
 func (c *Clock) Advance(by time.Duration) { c.ahead.Add(int64(by)) }

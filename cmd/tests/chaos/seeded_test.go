@@ -103,7 +103,7 @@ type run struct {
 	ctx    context.Context
 	random *rand.Rand
 	store  ports.Store
-	// now stands still between moves.
+	// now stands still between moves, and so does the simulators' clock.
 	now time.Time
 	ids int
 
@@ -144,7 +144,7 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, r.Close()) })
-	r.Clock.Advance(time.Until(r.now))
+	r.Clock.StopAt(r.now)
 	for i := range pix.Amount(6) {
 		account, err := r.OpenAccount(r.ctx, i%3*200_00, i%2*1_50)
 		require.NoError(t, err)
@@ -235,6 +235,10 @@ func (r *run) pass(time time.Duration) {
 	for len(r.stragglers) > 0 && !r.stragglers[0].by.After(r.now.Add(time)) {
 		r.arrive()
 	}
+	r.elapse(time)
+}
+
+func (r *run) elapse(time time.Duration) {
 	r.now = r.now.Add(time)
 	r.Clock.Advance(time)
 }
