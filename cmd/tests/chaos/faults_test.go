@@ -51,7 +51,7 @@ func unreliable[T any](r *run, name string, do func(context.Context) call.Result
 		case r.strikes(3, name+" never leaves"):
 			return call.Result[T]{Outcome: call.NotSent, Detail: "refused"}
 		case r.strikes(4, name+" arrives late"):
-			r.stragglers = append(r.stragglers, straggler{r.now.Add(longestTransit), func() { do(ctx) }})
+			r.stragglers = append(r.stragglers, straggler{r.Clock.Now().Add(longestTransit), func() { do(ctx) }})
 			return call.Result[T]{Outcome: call.Unknown, Detail: "timeout"}
 		case r.strikes(3, name+" arrives twice"):
 			do(ctx)
@@ -258,9 +258,9 @@ func (q lostQueue) Reserve(ports.Lane, ports.Share) ports.Worker {
 func (lostQueue) Dismiss() {}
 
 func (q lostQueue) Run(_ operation.ID, step ports.HandedStep) {
-	r, claimed := q.r, q.r.now
+	r, claimed := q.r, q.r.Clock.Now()
 	r.handed = append(r.handed, func() {
-		if r.now.Sub(claimed) < time.Second { // A real worker starts at once, or has died.
+		if r.Clock.Now().Sub(claimed) < time.Second { // A real worker starts at once, or has died.
 			r.struck["a step handed over"]++
 			r.tolerate(step(r.ctx, "", func() {}))
 		}

@@ -106,7 +106,7 @@ func (r *run) moveTheirCase() {
 	}
 	r.post(event, func(application.Heard) {
 		if _, heard := r.ended[c.RecoveryID]; result == "COMPLETED" && c.RecoveryID != "" && !heard {
-			r.ended[c.RecoveryID] = r.now
+			r.ended[c.RecoveryID] = r.Clock.Now()
 		}
 	})
 }

@@ -53,7 +53,7 @@ func (r *run) move() {
 		{1, r.payInTooLate},
 		{3, r.dealWithUncredited},
 	}
-	r.elapse(time.Millisecond)
+	r.Clock.Advance(time.Millisecond)
 	roll := r.random.IntN(118)
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {

@@ -103,9 +103,7 @@ type run struct {
 	ctx    context.Context
 	random *rand.Rand
 	store  ports.Store
-	// now stands still between moves, and so does the simulators' clock.
-	now time.Time
-	ids int
+	ids    int
 
 	faulty, losesKeys, doubles bool
 	struck                     map[string]int
@@ -129,7 +127,6 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	r := &run{
 		witness: newWitness(), t: t, ctx: t.Context(), random: rand.New(rand.NewPCG(seed, 0)), losesKeys: seed%2 == 0, doubles: seed%4 >= 2,
 		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{},
-		now: pix.StartOfDay(time.Now(), 1).Add(9 * time.Hour), // The time of day decides when checks run, so it must repeat too.
 	}
 	var err error
 	r.Testbed, err = testbed.Start(r.ctx, testbed.Options{
@@ -139,12 +136,12 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 			r.store, policy.Patience = p.Store, 0
 			p.Store, p.Queue, p.Courier = faultyStore{p.Store, r}, lostQueue{r}, flakyReceiver{p.Courier, r}
 			p.Ledger, p.Directory, p.Provider = faultyLedger{p.Ledger, r}, faultyDirectory{p.Directory, r}, faultyProvider{p.Provider, r}
-			p.Now, p.NewID = func() time.Time { return r.now }, r.newID
+			p.NewID = r.newID
 		},
 	})
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, r.Close()) })
-	r.Clock.StopAt(r.now)
+	r.Clock.StopAt(pix.StartOfDay(time.Now(), 1).Add(9 * time.Hour)) // The time of day decides when checks run, so it must repeat too.
 	for i := range pix.Amount(6) {
 		account, err := r.OpenAccount(r.ctx, i%3*200_00, i%2*1_50)
 		require.NoError(t, err)
@@ -232,14 +229,9 @@ func (r *run) meanwhile(sent bool) {
 
 // pass moves the clock. What was on its way arrives before its time is up.
 func (r *run) pass(time time.Duration) {
-	for len(r.stragglers) > 0 && !r.stragglers[0].by.After(r.now.Add(time)) {
+	for len(r.stragglers) > 0 && !r.stragglers[0].by.After(r.Clock.Now().Add(time)) {
 		r.arrive()
 	}
-	r.elapse(time)
-}
-
-func (r *run) elapse(time time.Duration) {
-	r.now = r.now.Add(time)
 	r.Clock.Advance(time)
 }
 
