@@ -54,6 +54,7 @@ type Progress struct {
 	Page      ledger.Page `json:"page,omitzero"`
 	Walk      Walk        `json:"walk,omitzero"`
 	Round     int         `json:"round,omitzero"`
+	Deferrals int         `json:"deferrals,omitzero"`
 	WaitUntil time.Time   `json:"waitUntil,omitzero"`
 	Done      bool        `json:"done,omitzero"`
 }

@@ -13,11 +13,16 @@ import (
 )
 
 // Kept is what a pooled account should hold. Each movement under way may or may not be in it yet.
-type Kept struct{ Least, Most pix.Amount }
+type Kept struct {
+	Least, Most pix.Amount
+	batches     int
+	// emptying is set while a batch may or may not have left.
+	emptying bool
+}
 
 // KeptInClearing is what no batch has taken.
 func KeptInClearing(a clearing.Account) Kept {
-	return Kept{a.Committed - a.Batched, a.Committed - a.Batched}
+	return Kept{Least: a.Committed - a.Batched, Most: a.Committed - a.Batched, batches: a.Batches}
 }
 
 // Count adds a block's share of the account, or what a payout or a batch under way may have there.
@@ -31,9 +36,11 @@ func (k *Kept) Count(op operation.Operation, alias ledger.Alias) {
 			}
 		}
 	case *clearing.Batch:
-		if m := op.Posting(); m.Unsettled() {
-			if k.Most += m.From.Of(alias); op.Head().Flagged(operation.ClearingRefused) && !m.Doubt.Exists() {
-				k.Least += m.From.Of(alias)
+		if m := op.Posting(); m.Unsettled() && op.State().Alias == alias {
+			if k.Most += m.From.Total(); op.Head().Flagged(operation.ClearingRefused) && !m.Doubt.Exists() {
+				k.Least += m.From.Total()
+			} else {
+				k.emptying = true
 			}
 		}
 	case interface{ Progress() payout.State }:
@@ -45,11 +52,17 @@ func (k *Kept) Count(op operation.Operation, alias ledger.Alias) {
 
 // Weigh compares a balance with what was kept just before it was read, and just after. Nothing stands still meanwhile, so it takes three misses in a row to differ.
 func (p *Progress) Weigh(alias ledger.Alias, live ledger.Position, before, after Kept, now time.Time) []Difference {
-	const rounds = 3
+	const rounds, mostDeferrals = 3, 60
 	has := pix.Amount(live.Available + live.OnHold)
 	off := has - min(max(has, min(before.Least, after.Least)), max(before.Most, after.Most))
+	p.WaitUntil = now.Add(briefLag / rounds)
+	// A batch takes nearly all that there is, so beside one almost any balance fits.
+	if off == 0 && (before.emptying || after.emptying || before.batches != after.batches) && p.Deferrals < mostDeferrals {
+		p.Deferrals++
+		return nil
+	}
 	p.Round++
-	if p.Done, p.WaitUntil = off == 0 || p.Round == rounds, now.Add(briefLag/rounds); off == 0 || !p.Done {
+	if p.Done = off == 0 || p.Round == rounds; off == 0 || !p.Done {
 		return nil
 	}
 	return []Difference{{

@@ -11,6 +11,7 @@ import (
 
 // checkNow runs the checks that the daily run would order, without storing them. One that fails is reported, and the others go on.
 func (s *Service) checkNow(ctx context.Context, scopes []reconcile.Scope, order AuditOrder) error {
+	const mostDeferrals = 3
 	var mu sync.Mutex
 	done := 0
 	tell := func(found []reconcile.Difference, over bool) error {
@@ -39,8 +40,8 @@ func (s *Service) checkNow(ctx context.Context, scopes []reconcile.Scope, order 
 				found = []reconcile.Difference{{Verdict: reconcile.Unchecked, Alias: scope.Alias, Detail: scope.String() + ": " + failure.Error()}}
 			}
 			wait := p.WaitUntil.Sub(s.engine.Now())
-			// The look that would withdraw a finding half an hour later is not waited for.
-			p.Done = p.Done || failure != nil || p.Round > 1 && scope.Of == reconcile.AccountChain
+			// A person waits here, so the look that would withdraw a finding half an hour later is left out, and so is a batch that is stuck.
+			p.Done = p.Done || failure != nil || p.Round > 1 && scope.Of == reconcile.AccountChain || p.Deferrals > mostDeferrals
 			if err = tell(found, p.Done); !p.Done {
 				time.Sleep(wait)
 			}

@@ -151,6 +151,19 @@ func TestARefusedBatchAsksForAttention(t *testing.T) {
 	w.holds(external, "70.00", "0.00")
 }
 
+func TestABatchUnderWayHidesNoDifference(t *testing.T) {
+	w := newWorld(t)
+	r := w.pixOf100().stuckRefund("30.00")
+	w.control.ok(put, "/midaz/behaviour", body{"fault": "fail", "on": "create"})
+	w.resolve(r.returnID, body{"status": "CONFIRMED"})
+	r.becomes("COMPLETED")
+	w.control.ok(post, "/accounts/"+sandbox.ClearingAlias+"/spend", body{"amount": "15.00"})
+	w.endDays(1) // The batch is in doubt, so for now anything from 0.00 to 30.00 fits.
+	w.midaz(body{"fault": "refuse", "on": "create"})
+	w.advance("10m")
+	w.flagsThat("@pix-clearing holds 15.00 in Midaz, and what we keep there adds up to 30.00")
+}
+
 func TestALedgerThatValidatesRoutes(t *testing.T) {
 	t.Parallel()
 	w := startWorld(t, testbed.Options{NoServe: true})
