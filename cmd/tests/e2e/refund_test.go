@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"devolve/cmd/internal/service"
+	"devolve/cmd/internal/testbed"
 	"devolve/domain/pix"
 )
 
@@ -207,8 +208,10 @@ func TestManyRefundsAtOnceNeverPassThePix(t *testing.T) {
 	p.holds("1002.00", "0.00")
 }
 
+// It runs alone: on a share of a slow machine, the last would wait over 15 s for a place, and rightly get 503.
 func TestHundredsOfRefundsOfOnePixAreEachAcceptedOrTrulyRefused(t *testing.T) {
-	w := newWorld(t)
+	w := startWorld(t, testbed.Options{})
+	w.login()
 	p := w.customer(nil).receive("200.00")
 	elsewhere := p
 	elsewhere.api.URL = w.secondInstance(service.API)
