@@ -47,6 +47,11 @@ func (r Recovered) Returned(verdict payout.Verdict) (total pix.Amount) {
 	return total
 }
 
+// owed is what has neither gone back nor is on its way. What the customer has refunded of the credit counts too.
+func (r Recovered) owed(credit cashin.State) pix.Amount {
+	return max(0, min(r.Amount-r.Returned(payout.Paid)-r.Returned(""), credit.Unrefunded()))
+}
+
 // Totals adds up what has come, and what of it has gone back.
 func (s RecoveryState) Totals() (recovered, sentBack pix.Amount) {
 	for _, item := range s.Recovered {
@@ -111,11 +116,11 @@ func (s RecoveryState) isSending() bool {
 	return slices.ContainsFunc(s.Recovered, func(r Recovered) bool { return r.Returned("") > 0 })
 }
 
-// SendBack pays back as much of the credit as is available. What the customer has refunded of it has gone back already.
+// SendBack pays back as much of the credit as is available.
 func (r *Recovery) SendBack(credit cashin.State, available pix.Amount, pay func(pix.Amount) (operation.ID, error), now time.Time) error {
 	i := slices.IndexFunc(r.s.Recovered, func(r Recovered) bool { return r.CashIn == credit.ID })
 	item := r.s.Recovered[i]
-	item.Tried, item.Short = true, max(0, min(item.Amount-item.Returned(payout.Paid), credit.Unrefunded()))
+	item.Tried, item.Short = true, item.owed(credit)
 	if amount := min(item.Short, available); amount > 0 {
 		switch made, err := pay(amount); {
 		case fault.IsFinal(err):
@@ -151,6 +156,17 @@ func (r *Recovery) ReturnEnded(p payout.State, now time.Time) {
 		item.Returns[j].Verdict = verdict
 		r.s.Record(now, "sent back", p.Payment.Amount.String()+", "+string(verdict))
 		r.update(i, item, now)
+	}
+}
+
+// RefundFailed takes a credit that a refund of someone else's making has failed to return. SendBack may have counted on it.
+func (r *Recovery) RefundFailed(credit cashin.State, now time.Time) {
+	for i, item := range r.s.Recovered {
+		if more := item.owed(credit) - item.Short; item.CashIn == credit.ID && item.Tried && more > 0 {
+			item.Short += more
+			r.s.Record(now, "could not send back", more.String()+" of "+string(item.Payment))
+			r.update(i, item, now)
+		}
 	}
 }
 

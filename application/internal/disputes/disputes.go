@@ -74,5 +74,6 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnEvent(e, markWithReport)
 	engine.OnEvent(e, noteRecovered)
 	engine.OnEvent(e, afterSendingBack)
+	engine.OnEvent(e, afterFailedRefund)
 	return s
 }

@@ -65,6 +65,7 @@ func (s *Service) sendBack(ctx context.Context, recovery *med.Recovery) (engine.
 		if err != nil {
 			return err
 		}
+		credit.Head().Touch() // So that a refund of it that is failing right now starts again, and sees that it was counted.
 		blocks, err := restraints.BlockStates(u, recovery.State().Account)
 		if err != nil {
 			return err
@@ -90,4 +91,21 @@ func afterSendingBack(u *engine.UnitOfWork, op restraints.Repayer, event operati
 	}
 	p := op.Sourced()
 	return engine.IfLinked(u, p.Undoes, func(r *med.Recovery) { r.ReturnEnded(p.State, u.Now) })
+}
+
+// afterFailedRefund runs once the credit has been given its amount back.
+func afterFailedRefund(u *engine.UnitOfWork, op restraints.Repayer, event operation.Event) error {
+	p := op.Sourced()
+	if event != payout.Failed && event != payout.Discarded || !p.Refunds() || p.Undoes != "" {
+		return nil
+	}
+	credit, err := engine.Load[*cashin.CashIn](u, p.CashIn)
+	if err != nil || credit.State().Status != operation.Completed {
+		return err
+	}
+	recoveries, err := recoveriesOf(u, credit.State().Recipient.Account)
+	for _, recovery := range recoveries {
+		recovery.RefundFailed(credit.State(), u.Now)
+	}
+	return err
 }

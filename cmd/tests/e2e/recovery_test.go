@@ -219,6 +219,27 @@ func TestCancellingSendsEachAmountBackAsFarAsTheBalanceGoes(t *testing.T) {
 	assert.Equal(t, 422, w.act(r.id, "send-rest", nil).Status, "nothing is left to send")
 }
 
+func TestARefundThatCountedAsSentBackAndThenFailsLeavesAShortfall(t *testing.T) {
+	w := newWorld(t)
+	r := w.scammed().recovered()
+	r.bringsBack("500.00", hop("900.00", "0.00"), hop("500.00", "500.00"))
+	credit := w.api.ok(get, "/v1/transfers/"+w.api.ok(get, r.path()+"/refunds", nil).Text(`refunds.#(effectiveRefundedAmount=="500.00").refundTransactionId`), nil)
+	own := transfer{r.customer, credit.Text("id"), credit.Text("endToEndId")}.stuckRefund("200.00")
+	r.do("cancel")
+	w.api.await(r.path(), "sentBackAmount", "300.00")
+	w.asksAttention(r.id)
+
+	w.resolve(own.returnID, body{"status": "ERROR"})
+	w.asksAttention(r.id, operation.SendBackShort)
+	assert.Contains(t, w.head(r.id).Flags[0].Detail, "200.00 of the recovered money")
+	r.holds("200.00", "0.00")
+	w.idle()
+	w.mustAct(r.id, "send-rest", nil)
+	w.api.await(r.path(), "sentBackAmount", "500.00")
+	w.asksAttention(r.id)
+	r.holds("0.00", "0.00")
+}
+
 func TestMoneyOnItsWayWhenARecoveryIsCancelledGoesBackToo(t *testing.T) {
 	w := newWorld(t)
 	r := w.scammed().recovered()
