@@ -128,12 +128,18 @@ func TestHoldsFromBeforeTheClearingAccountFinishAsTheyBegan(t *testing.T) {
 	assert.Contains(t, out, "Midaz changed @external/BRL by -10.00 available")
 }
 
-func TestARefusedBatchAsksForAttention(t *testing.T) {
-	w := newWorld(t)
+// strands30InClearing completes a refund whose batch will meet that fault.
+func (w *world) strands30InClearing(fault string) {
+	w.t.Helper()
 	r := w.pixOf100().stuckRefund("30.00")
-	w.control.ok(put, "/midaz/behaviour", body{"fault": "refuse", "on": "create"})
+	w.control.ok(put, "/midaz/behaviour", body{"fault": fault, "on": "create"})
 	w.resolve(r.returnID, body{"status": "CONFIRMED"})
 	r.becomes("COMPLETED")
+}
+
+func TestARefusedBatchAsksForAttention(t *testing.T) {
+	w := newWorld(t)
+	w.strands30InClearing("refuse")
 	require.NoError(t, w.App.KeepHouse(t.Context()))
 	batches, err := w.App.Search(t.Context(), ports.Query{Kinds: []operation.Kind{operation.ClearingBatch}})
 	require.NoError(t, err)
@@ -153,10 +159,7 @@ func TestARefusedBatchAsksForAttention(t *testing.T) {
 
 func TestABatchUnderWayHidesNoDifference(t *testing.T) {
 	w := newWorld(t)
-	r := w.pixOf100().stuckRefund("30.00")
-	w.control.ok(put, "/midaz/behaviour", body{"fault": "fail", "on": "create"})
-	w.resolve(r.returnID, body{"status": "CONFIRMED"})
-	r.becomes("COMPLETED")
+	w.strands30InClearing("fail")
 	w.control.ok(post, "/accounts/"+sandbox.ClearingAlias+"/spend", body{"amount": "15.00"})
 	w.endDays(1) // The batch is in doubt, so for now anything from 0.00 to 30.00 fits.
 	w.midaz(body{"fault": "refuse", "on": "create"})
