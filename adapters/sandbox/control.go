@@ -110,7 +110,8 @@ func await(ctx context.Context, patience time.Duration, done func() bool) {
 func (w *World) setMidazBehaviour(_ *http.Request, in midazsim.Behaviour) (any, error) {
 	err := errors.Join(
 		oneOf("fault", in.Fault, midazsim.None, midazsim.Down, midazsim.Refuse, midazsim.Fail, midazsim.LoseAnswer, midazsim.HalfApply,
-			midazsim.ApplyTwice, midazsim.Forget, midazsim.Crash, midazsim.Hang),
+			midazsim.ApplyTwice, midazsim.Forget, midazsim.Crash, midazsim.Hang,
+			midazsim.KeyTaken, midazsim.EmptyRecord, midazsim.CrossedAnswer),
 		oneOf("on", in.On, "", midazsim.Create, midazsim.Commit, midazsim.Cancel),
 	)
 	if err != nil {

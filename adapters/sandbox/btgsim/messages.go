@@ -166,6 +166,8 @@ func (s *Simulator) take(m *message) answer {
 		return refusal(http.StatusGatewayTimeout, "TIMEOUT")
 	case code != "" || s.onSend == Refuse:
 		return refusal(http.StatusUnprocessableEntity, cmp.Or(code, "DS04"))
+	case known == nil && m.isStale(s.config.Now()):
+		return refusal(http.StatusUnprocessableEntity, "FF08")
 	case known != nil && (known.Amount != m.Amount || known.root() != m.root()):
 		return refusal(http.StatusConflict, "DUPL")
 	case known != nil:
@@ -210,6 +212,11 @@ func (m *message) fault(participant pix.ISPB) string {
 		return "CH16"
 	}
 	return ""
+}
+
+// isStale reports whether the id's own minute is too far back for the central bank to settle it.
+func (m *message) isStale(now time.Time) bool {
+	return m.Entity != entityReport && now.Sub(pix.EndToEndID(m.subject()).Stamp()) > 12*time.Hour
 }
 
 func (m *message) decide(status string) {

@@ -22,8 +22,8 @@ type Book struct {
 	inOrder      []*transaction
 	byMetadata   map[[2]string][]*transaction
 	keys         map[string]*idempotencyKey
-	// routes has the ids of the transaction routes and operation routes.
-	routes   map[string]bool
+	// routes has the transaction routes and the operation routes.
+	routes   map[string]*route
 	settings settings
 	// surplus has what was applied beside its record, or with none, and has not been corrected.
 	surplus [][]change
@@ -58,6 +58,10 @@ type balance struct {
 	Key string `json:"key"`
 	position
 	flags
+	// An overdraft has no limit here, and simply takes the balance below zero.
+	Settings struct {
+		AllowOverdraft bool `json:"allowOverdraft"`
+	} `json:"settings"`
 }
 
 func (a *account) obeyed(now time.Time) flags {
@@ -71,7 +75,7 @@ func (s *Simulator) addBook(organization string) *Book {
 	b := &Book{
 		Organization: organization, ID: newID(), sim: s, byID: map[string]*account{}, byAlias: map[string]*account{},
 		transactions: map[string]*transaction{}, byMetadata: map[[2]string][]*transaction{}, keys: map[string]*idempotencyKey{},
-		routes: map[string]bool{},
+		routes: map[string]*route{},
 	}
 	s.books[b.ID] = b
 	return b

@@ -30,6 +30,12 @@ const (
 	Crash Fault = "crash"
 	// Hang does nothing, and never answers.
 	Hang Fault = "hang"
+	// KeyTaken takes a new transaction's key, or a hold's lock, moves nothing, and answers 500.
+	KeyTaken Fault = "keyTaken"
+	// EmptyRecord is KeyTaken after Midaz's repair job: the record has the status that was asked for, and none of the call's operations.
+	EmptyRecord Fault = "emptyRecord"
+	// CrossedAnswer moves nothing, and answers with another transaction. A new transaction's key keeps that answer.
+	CrossedAnswer Fault = "crossedAnswer"
 )
 
 // Call is one of the calls that move money.
@@ -56,6 +62,10 @@ type Behaviour struct {
 	SearchDown bool `json:"searchDown"`
 	// Capacity, if set, has a call crash when more than that many are under way.
 	Capacity int `json:"capacity"`
+	// Unservable has EmptyRecord make records that fail every list and search for good, as on v3.8.0. Otherwise they read as on v4.
+	Unservable bool `json:"unservable"`
+	// PageLimit, if set, is the longest page that may be asked for, in place of 100.
+	PageLimit int `json:"pageLimit"`
 }
 
 // Behave replaces the behaviour.
@@ -84,7 +94,7 @@ func (s *Simulator) misbehave(call Call, r *http.Request, do func(Fault) answer)
 		fallthrough
 	case Fail:
 		return unhandled(http.StatusInternalServerError)
-	case None, Refuse, HalfApply, ApplyTwice, Forget, Crash:
+	case None, Refuse, HalfApply, ApplyTwice, Forget, Crash, KeyTaken, EmptyRecord, CrossedAnswer:
 	}
 	return do(fault)
 }

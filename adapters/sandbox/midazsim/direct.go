@@ -131,13 +131,15 @@ type Entry struct {
 	Forgotten bool
 }
 
-// Entries lists every transaction, oldest first.
+// Entries lists every transaction that moved money, oldest first.
 func (b *Book) Entries() []Entry {
 	b.sim.mu.Lock()
 	defer b.sim.mu.Unlock()
-	entries := make([]Entry, len(b.inOrder))
-	for i, t := range b.inOrder {
-		entries[i] = Entry{t.id, t.metadata, t.from, t.to, t.hold, t.commits, t.cancels, t.forgotten}
+	entries := make([]Entry, 0, len(b.inOrder))
+	for _, t := range b.inOrder {
+		if !t.empty {
+			entries = append(entries, Entry{t.id, t.metadata, t.from, t.to, t.hold, t.commits, t.cancels, t.forgotten})
+		}
 	}
 	return entries
 }

@@ -31,6 +31,7 @@ type operation struct {
 	Before     position  `json:"balance"`
 	After      position  `json:"balanceAfter"`
 	CreatedAt  time.Time `json:"createdAt"`
+	UpdatedAt  time.Time `json:"updatedAt"`
 
 	writtenAt time.Time
 }
@@ -72,8 +73,11 @@ func (b *Book) apply(t *transaction, changes []change) (made []*operation) {
 			if l.Alias == external { // It goes up as money comes in.
 				available = available.Neg()
 			}
-			o := &operation{ID: newID(), Transaction: t.id, Type: c.kind, Alias: l.Alias, BalanceKey: "default", Before: a.balance.position, CreatedAt: now}
-			o.Amount.Value = l.Amount
+			o := &operation{ID: newID(), Transaction: t.id, Type: c.kind, Alias: l.Alias, BalanceKey: "default", Before: a.balance.position}
+			o.Amount.Value, o.CreatedAt, o.UpdatedAt = l.Amount, now, now
+			if t.backdated {
+				o.CreatedAt = t.createdAt
+			}
 			o.After = position{o.Before.Available.Add(available), o.Before.OnHold.Add(l.Amount.Mul(decimal.NewFromInt(c.onHold))), o.Before.Version + 1}
 			a.balance.position, a.cached, a.usedAt, made = o.After, a.obeyed(now), now, append(made, o)
 		}
@@ -114,7 +118,7 @@ func (b *Book) listOperations(a *account, r *http.Request) answer {
 		return errNoEntity
 	}
 	now := b.sim.now()
-	found, refused := pageOf(a.operations, r, now, func(o *operation) (string, time.Time, bool) { return o.ID, o.CreatedAt, !now.Before(o.writtenAt) })
+	found, refused := pageOf(a.operations, r, b.sim, func(o *operation) (string, time.Time, bool) { return o.ID, o.CreatedAt, !now.Before(o.writtenAt) })
 	if refused.Status != 0 {
 		return refused
 	}

@@ -28,10 +28,12 @@ type Leg struct {
 }
 
 type transaction struct {
-	id, parent, status     string
-	amount                 decimal.Decimal
-	from, to               []Leg
-	hold, reverted, routed bool
+	id, parent, status                string
+	amount                            decimal.Decimal
+	from, to                          []Leg
+	hold, reverted, routed, backdated bool
+	// An empty transaction has a record, and has moved nothing. An unservable one fails any list that meets it.
+	empty, unservable bool
 	// routes has the id on the transaction, and then that on each leg.
 	routes             []string
 	operations, latest []*operation
@@ -93,10 +95,16 @@ func (b *Book) create(t *transaction, r *http.Request, fault Fault) answer {
 	}
 	seconds, _ := strconv.Atoi(r.Header.Get("X-Ttl")) // Anything but whole seconds means the default, in silence.
 	key := &idempotencyKey{expires: now.Add(cmp.Or(time.Duration(max(seconds, 0))*time.Second, guardTime))}
-	if b.post(t, fault); fault == Forget {
+	if fault == KeyTaken || fault == EmptyRecord || fault == CrossedAnswer {
+		b.keys[name] = key
+		return b.moveNothing(t, key, fault)
+	}
+	b.post(t, fault)
+	if fault == Forget {
 		return unhandled(http.StatusInternalServerError)
 	}
-	if b.keys[name] = key; fault == HalfApply || fault == Crash {
+	b.keys[name] = key
+	if fault == HalfApply || fault == Crash {
 		return errHalfDone
 	}
 	key.answer = new(t.view(t.latest))
@@ -106,9 +114,39 @@ func (b *Book) create(t *transaction, r *http.Request, fault Fault) answer {
 	return answer{Status: http.StatusCreated, Body: key.answer}
 }
 
+// moveNothing is a create that ends with its key taken, and the balances as they were.
+func (b *Book) moveNothing(t *transaction, key *idempotencyKey, fault Fault) answer {
+	if fault == CrossedAnswer {
+		key.answer = new(b.anotherAnswer(t))
+		return answer{Status: http.StatusCreated, Body: key.answer}
+	}
+	if fault == EmptyRecord {
+		t.empty, t.unservable = true, b.sim.behaviour.Unservable
+		b.post(t, fault)
+	}
+	return unhandled(http.StatusInternalServerError)
+}
+
+// anotherAnswer is what the latest request but t's was told. In a new book it is another system's transaction.
+func (b *Book) anotherAnswer(t *transaction) transactionView {
+	for _, other := range slices.Backward(b.inOrder) {
+		if other != t && len(other.latest) > 0 {
+			return other.view(other.latest)
+		}
+	}
+	return transactionView{ID: newID(), Status: status{"CREATED"}, Amount: t.amount, CreatedAt: b.sim.now()}
+}
+
+// lacksRoutes reports whether a ledger that validates routes would refuse the transaction.
+func (b *Book) lacksRoutes(t *transaction) bool {
+	unknown := func(id string) bool { return b.routes[id] == nil }
+	return b.settings.Accounting.ValidateRoutes && (len(t.routes) == 0 || slices.ContainsFunc(t.routes, unknown))
+}
+
 // check ignores an account's blocked flag and status, as Midaz does.
 func (b *Book) check(t *transaction, now time.Time) answer {
-	if t.routed = b.settings.Accounting.ValidateRoutes; t.routed && (len(t.routes) == 0 || slices.ContainsFunc(t.routes, func(id string) bool { return !b.routes[id] })) {
+	t.routed = b.settings.Accounting.ValidateRoutes
+	if b.lacksRoutes(t) {
 		return errNoRoute
 	}
 	for _, l := range slices.Concat(t.from, t.to) {
@@ -128,7 +166,7 @@ func (b *Book) check(t *transaction, now time.Time) answer {
 			return errNotAllowed
 		case l.Alias == external && t.hold:
 			return refusal(http.StatusUnprocessableEntity, "0098", "Invalid Pending Transaction")
-		case l.Alias != external && taken[l.Alias].GreaterThan(source.balance.Available):
+		case l.Alias != external && taken[l.Alias].GreaterThan(source.balance.Available) && !source.balance.Settings.AllowOverdraft:
 			return refusal(http.StatusUnprocessableEntity, "0018", "Insufficient Funds Error")
 		}
 	}
@@ -136,14 +174,19 @@ func (b *Book) check(t *transaction, now time.Time) answer {
 }
 
 func (b *Book) post(t *transaction, fault Fault) {
-	t.id, t.status, t.createdAt = newID(), approved, b.sim.now()
+	t.id, t.status = newID(), approved
+	if t.createdAt.IsZero() {
+		t.createdAt = b.sim.now()
+	}
 	if t.lostMetadata, t.forgotten = fault == HalfApply, fault == Forget; t.hold {
 		t.status = pending
 	}
 	if fault == HalfApply || fault == Crash {
-		t.writtenAt = t.createdAt.Add(repairDelay)
+		t.writtenAt = b.sim.now().Add(repairDelay)
 	}
-	b.run(t, Create, fault)
+	if !t.empty {
+		b.run(t, Create, fault)
+	}
 	if b.inOrder = append(b.inOrder, t); t.forgotten {
 		return
 	}
@@ -166,16 +209,29 @@ func (b *Book) closeHold(id string, call Call, fault Fault) answer {
 	case fault == Refuse:
 		return errNotAllowed
 	}
-	if !t.routed && b.settings.Accounting.ValidateRoutes {
+	if b.lacksRoutes(t) {
 		return errNoRoute
-	}
-	if b.run(t, call, fault); fault == Forget { // It drops its lock too.
-		return unhandled(http.StatusInternalServerError)
 	}
 	status, count := approved, &t.commits
 	if call == Cancel {
 		status, count = canceled, &t.cancels
 	}
+	if fault == CrossedAnswer {
+		return answer{Status: http.StatusCreated, Body: b.anotherAnswer(t)}
+	}
+	if fault == EmptyRecord {
+		t.status = status
+	}
+	if fault == KeyTaken || fault == EmptyRecord {
+		t.lockedUntil = now.Add(guardTime)
+		return unhandled(http.StatusInternalServerError)
+	}
+	t.routed = b.settings.Accounting.ValidateRoutes // The setting of the moment decides which operations are listed.
+	b.run(t, call, fault)
+	if fault == Forget { // It drops its lock too.
+		return unhandled(http.StatusInternalServerError)
+	}
+	t.empty = false
 	*count++
 	if t.lockedUntil = now.Add(guardTime); fault == HalfApply {
 		return errHalfDone

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/shopspring/decimal"
@@ -16,6 +17,7 @@ type order struct {
 	Pending           bool
 	Description, Code *string
 	RouteID           string
+	TransactionDate   time.Time
 	Metadata          map[string]any
 	Send              *struct {
 		money
@@ -70,6 +72,7 @@ func readOrder(body []byte) (*transaction, answer) {
 		return bad(code, "Invalid Metadata")
 	}
 	t := &transaction{amount: o.Send.Value.value, hold: o.Pending, metadata: o.Metadata, from: legsOf(o.Send.Source.From), to: legsOf(o.Send.Distribute.To)}
+	t.createdAt, t.backdated = o.TransactionDate, !o.TransactionDate.IsZero()
 	t.routes = []string{o.RouteID}
 	for _, l := range slices.Concat(o.Send.Source.From, o.Send.Distribute.To) {
 		t.routes = append(t.routes, l.RouteID)

@@ -34,11 +34,25 @@ func limitOf(r *http.Request) int {
 	return cmp.Or(max(limit, 0), 10)
 }
 
+var errPageLimit = refusal(http.StatusBadRequest, "0080", "Pagination Limit Exceeded")
+
+func (s *Simulator) exceedsPageLimit(r *http.Request) bool {
+	return limitOf(r) > cmp.Or(s.behaviour.PageLimit, 100)
+}
+
+// isWithin takes each end as a day or as a second, in UTC, and includes the whole of it.
+func isWithin(at time.Time, first, last string) bool {
+	second := at.UTC().Format(time.DateTime)
+	return second >= first && second[:min(len(last), len(second))] <= last
+}
+
 func (b *Book) readTransaction(r *http.Request) answer {
 	t := b.transactions[r.PathValue("id")]
 	switch {
 	case !isID(r.PathValue("id")):
 		return errBadID
+	case b.sim.exceedsPageLimit(r):
+		return errPageLimit
 	case t == nil:
 		return errNoEntity
 	}
@@ -57,13 +71,13 @@ func (b *Book) listTransactions(r *http.Request) answer {
 			matches = b.byMetadata[[2]string{key, query.Get(name)}]
 		}
 	}
-	found, refused := pageOf(matches, r, now, func(t *transaction) (string, time.Time, bool) { return t.id, t.createdAt, !t.forgotten })
+	found, refused := pageOf(matches, r, b.sim, func(t *transaction) (string, time.Time, bool) { return t.id, t.createdAt, !t.forgotten })
 	if refused.Status != 0 {
 		return refused
 	}
 	views := page[transactionView]{NextCursor: found.NextCursor}
 	for _, t := range found.Items {
-		if now.Before(t.writtenAt) {
+		if now.Before(t.writtenAt) || t.unservable {
 			return unhandled(http.StatusInternalServerError)
 		}
 		views.Items = append(views.Items, t.view(t.operations))
@@ -72,18 +86,18 @@ func (b *Book) listTransactions(r *http.Request) answer {
 }
 
 // pageOf applies a list's dates, order, limit and cursor to items that are in the order of their ids.
-func pageOf[T any](items []T, r *http.Request, now time.Time, describe func(T) (id string, at time.Time, shown bool)) (found page[T], refused answer) {
+func pageOf[T any](items []T, r *http.Request, s *Simulator, describe func(T) (id string, at time.Time, shown bool)) (found page[T], refused answer) {
 	query, limit := r.URL.Query(), limitOf(r)
 	first, last, cursor := query.Get("start_date"), query.Get("end_date"), query.Get("cursor")
 	switch {
-	case limit > 100:
-		return found, refusal(http.StatusBadRequest, "0080", "Pagination Limit Exceeded")
+	case s.exceedsPageLimit(r):
+		return found, errPageLimit
 	case (first == "") != (last == ""):
 		return found, refusal(http.StatusBadRequest, "0083", "Invalid Date Range")
 	case cursor != "" && !isID(cursor):
 		return found, refusal(http.StatusBadRequest, "0082", "Invalid Query Parameter")
 	case first == "":
-		first, last = now.AddDate(0, -3, 0).Format(time.DateOnly), "9999-12-31"
+		first, last = s.now().AddDate(0, -3, 0).Format(time.DateOnly), "9999-12-31"
 	}
 	i, step := 0, +1
 	if query.Get("sort_order") == "desc" {
@@ -97,7 +111,7 @@ func pageOf[T any](items []T, r *http.Request, now time.Time, describe func(T) (
 	}
 	for previous := ""; i >= 0 && i < len(items); i += step {
 		id, at, shown := describe(items[i])
-		if day := at.UTC().Format(time.DateOnly); !shown || day < first || day > last {
+		if !shown || !isWithin(at, first, last) {
 			continue
 		}
 		if len(found.Items) == limit {
