@@ -97,10 +97,11 @@ func New(options Options) *fiber.App {
 	s := newServer(options)
 	app := fiber.New(fiber.Config{
 		DisableStartupMessage: true, CaseSensitive: true, Immutable: true, DisablePreParseMultipartForm: true,
-		BodyLimit: maxBodyKiB << 10, ReadBufferSize: maxHeadersKiB << 10,
+		BodyLimit: maxBodyBytes, ReadBufferSize: maxHeadersKiB << 10,
 		ReadTimeout: readTimeout, WriteTimeout: workTimeout, IdleTimeout: 75 * time.Second,
 		ErrorHandler: s.handleUnrouted,
 	})
+	readBodiesAsTheyCome(app.Server())
 	app.Use(recover.New(recover.Config{EnableStackTrace: true}))
 	service := s.service()
 	for _, route := range service.Routes {
