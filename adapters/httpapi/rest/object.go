@@ -58,15 +58,18 @@ func (o *Object) Refuse(name string, refusal *fault.Error) {
 	o.r.fieldErr = cmp.Or(o.r.fieldErr, refusal.On(o.path+name))
 }
 
-// field gives nil for a value that is absent, null, or of none of those kinds.
+// field gives nil for a value that is absent, null, "", or of none of those kinds.
 func (o *Object) field(name, kinds string, otherwise *fault.Error) (found *node) {
 	for i, given := range o.node.names {
 		if !sameName(given, name) {
 			continue
 		}
 		o.read[i] = true
-		switch value := o.node.children[i]; {
-		case value.kind == 'n':
+		value := o.node.children[i]
+		if value.isAbsent() {
+			continue
+		}
+		switch {
 		case found != nil:
 			o.Refuse(name, fault.Invalid("is given twice"))
 		case strings.ContainsRune(kinds, rune(value.kind)):
@@ -104,7 +107,7 @@ func (o *Object) Bool(name string) bool {
 	return cmp.Or(o.field(name, "tf", errNotBool), &node{}).kind == 't'
 }
 
-// Has reports whether the field is there and not null.
+// Has reports whether the field is there, and neither null nor "".
 func (o *Object) Has(name string) bool { return o.field(name, `"0tf{[`, nil) != nil }
 
 // RefuseUnless turns down fields that contradict the value of another, rather than ignore them.
@@ -156,7 +159,11 @@ func (o *Object) Pairs(name string, most int, parseName, parseValue func(string)
 	if given.kind == '[' {
 		return ListOrNone(o, name, most, func(list *Object, item string) Pair {
 			pair := list.Object(item)
-			if pair.Has("key") {
+			hasKey, hasName := pair.Has("key"), pair.Has("name")
+			if hasKey && hasName {
+				pair.Refuse("name", fault.Invalid("cannot be given together with %s", "key"))
+			}
+			if hasKey {
 				return Pair{Need(pair, "key", parseName), Need(pair, "value", parseValue)}
 			}
 			return Pair{Need(pair, "name", parseName), Need(pair, "value", parseValue)}
@@ -171,7 +178,9 @@ func (o *Object) Pairs(name string, most int, parseName, parseValue func(string)
 		if _, err := parseName(key); err != nil || key == "" {
 			object.Refuse(shorten(key), cmp.Or(fault.From(err), fault.Invalid("is not valid")))
 		}
-		pairs = append(pairs, Pair{key, Need(object, key, parseValue)})
+		if object.Has(key) {
+			pairs = append(pairs, Pair{key, Need(object, key, parseValue)})
+		}
 	}
 	return pairs
 }

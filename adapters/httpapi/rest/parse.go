@@ -26,6 +26,9 @@ type node struct {
 	children []*node
 }
 
+// isAbsent is true of null and "", which clients send for a field that they have no value for, whatever its type.
+func (n *node) isAbsent() bool { return n.kind == 'n' || n.kind == '"' && n.text == "" }
+
 func parseJSON(document []byte) (*node, *fault.Error) {
 	decoder := jsontext.NewDecoder(bytes.NewBuffer(document))
 	root, err := readNode(decoder)
