@@ -2,6 +2,9 @@ package pix
 
 import (
 	"cmp"
+	"net/url"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"devolve/domain/fault"
@@ -59,7 +62,7 @@ var lineEnds = strings.NewReplacer("\r", "", "\n", "", "\t", "")
 func intact(pasted string) (string, error) {
 	cleaned := unquoted(unpasted(pasted))
 	inner := strings.TrimFunc(pasted, func(r rune) bool { return r > '~' || r <= ' ' })
-	for _, text := range []string{inner, cleaned, lineEnds.Replace(cleaned), strings.ReplaceAll(cleaned, "%20", " ")} {
+	for _, text := range append([]string{inner, cleaned, lineEnds.Replace(cleaned)}, beforeURL(cleaned)...) {
 		if checkCRC(text) == nil {
 			return text, nil
 		}
@@ -76,6 +79,36 @@ func intact(pasted string) (string, error) {
 		return "", fault.Invalid("is a boleto's number, not a Pix code")
 	}
 	return "", checkCRC(cleaned)
+}
+
+// beforeURL gives what a code may have been before it passed through a URL, which escapes it, or confuses its + and its spaces.
+func beforeURL(text string) (candidates []string) {
+	forms := []string{text, strings.ReplaceAll(text, "%20", " ")}
+	if unescaped, err := url.PathUnescape(text); err == nil {
+		forms = append(forms, unescaped)
+	}
+	if unescaped, err := url.QueryUnescape(text); err == nil {
+		forms = append(forms, unescaped)
+	}
+	for _, form := range forms {
+		candidates = append(candidates, form, withPlusInKey(form))
+	}
+	return candidates
+}
+
+// keyHeader ends with the key's length.
+var keyHeader = regexp.MustCompile(`(?i)` + regexp.QuoteMeta(pixDomain) + `01(\d\d)`)
+
+// withPlusInKey takes each space in the code's key for a +. No key has a space, but a phone has a +, and so may an e-mail.
+func withPlusInKey(text string) string {
+	header := keyHeader.FindStringSubmatchIndex(text)
+	if header == nil {
+		return text
+	}
+	start := header[1]
+	length, _ := strconv.Atoi(text[header[2]:start]) // It is two digits.
+	end := min(start+length, len(text))
+	return text[:start] + strings.ReplaceAll(text[start:end], " ", "+") + text[end:]
 }
 
 // pixTemplate gives the first of those fields that is Pix's. Other payment schemes share the ids.

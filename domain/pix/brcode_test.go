@@ -1,6 +1,7 @@
 package pix
 
 import (
+	"net/url"
 	"strings"
 	"testing"
 
@@ -46,10 +47,27 @@ func TestBRCodesThatCanBePaid(t *testing.T) {
 	}
 }
 
+func TestABRCodeThatPassedThroughAURL(t *testing.T) {
+	for _, key := range []Key{"+5511987654321", "ana+pix@example.com"} {
+		want := BRCode{Key: key, Name: "ANA DE SOUZA"}
+		code := want.String()
+		for _, text := range []string{
+			strings.ReplaceAll(code, "+", " "), strings.ReplaceAll(code, " ", "+"), url.QueryEscape(code), url.PathEscape(code),
+			strings.NewReplacer("+", "%20", " ", "%20").Replace(code),
+		} {
+			got, err := ParseBRCode(text)
+			assert.Equal(t, []any{want, nil}, []any{got, err}, text)
+		}
+	}
+	_, err := ParseBRCode(strings.ReplaceAll(BRCode{Key: "a@b.co", Name: "A+B LTDA"}.String(), "+", " "))
+	assert.ErrorContains(t, err, "a URL turns a + into a space")
+}
+
 func TestBRCodesThatCannot(t *testing.T) {
 	for text, says := range map[string]string{
-		publishedRecurrence: "nothing to pay",
-		publishedRecurring:  "Pix Automático",
+		publishedRecurrence:                           "nothing to pay",
+		sealed("00020126180014br.gov.bcb.pix5303986"): "nothing to pay",
+		publishedRecurring:                            "Pix Automático",
 		sealed("00020126400014br.gov.bcb.pix0106a@b.co0308123456785303986"): "Pix Saque",
 		sealed("00020126330014br.gov.bcb.pix2511q.br/cobv/15303986"):        "due date",
 		sealed(toKey + "550202560410.0"):                                    "tip",

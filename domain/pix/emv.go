@@ -57,7 +57,7 @@ func checkCRC(text string) error {
 	case end < 0 || !strings.HasSuffix(text[:end], crcHeader):
 		return fault.Invalid("is not a whole BR Code: it must end with 6304 and a 4-digit CRC")
 	case !strings.EqualFold(text[end:], crc(text[:end])):
-		return fault.Invalid("has a wrong CRC: it was changed or miscopied, and its spaces count too")
+		return fault.Invalid("has a wrong CRC: it was changed or miscopied; its spaces count too, and a URL turns a + into a space")
 	}
 	return nil
 }
