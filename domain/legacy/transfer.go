@@ -61,9 +61,22 @@ func (t Transfer) Check(own pix.ISPB, now time.Time) *fault.Error {
 	return nil
 }
 
+// hasMonthFirst reports whether SettledAt is far from the minute in the end-to-end id, and would be near it with day and month swapped.
+// The id is in UTC and the file in any zone, so the days on both sides count: 12 October at 22:30 in Brasília is the 13th in the id.
 func (t Transfer) hasMonthFirst() bool {
-	at, begun := t.SettledAt.In(pix.Brasilia), string(t.EndToEnd[9:17])
-	return at.Format("20060201") == begun && at.Format("20060102") != begun
+	const near = 48 * time.Hour // A swap moves a date by 27 days or more.
+	begun := t.EndToEnd.Stamp()
+	if t.SettledAt.Sub(begun).Abs() < near {
+		return false
+	}
+	for _, daysLater := range []int{-1, 0, 1} {
+		year, month, day := begun.AddDate(0, 0, daysLater).Date()
+		swapped := time.Date(year, time.Month(day), int(month), 0, 0, 0, 0, time.UTC)
+		if day <= 12 && t.SettledAt.Sub(swapped).Abs() < near {
+			return true
+		}
+	}
+	return false
 }
 
 // Operation makes the aggregate. own is our customer, whose details only a transfer between two of them needs.
