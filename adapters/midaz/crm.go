@@ -44,6 +44,11 @@ func (l link) names(payee pix.Party) bool {
 	return own.SameAccount(payee) && own.Document == payee.Document && strings.Trim(own.Number, "0") != ""
 }
 
+// isOpenAsNamed reports whether a link that names the payee is open, and does so without a 0 standing for a check digit of X.
+func (l link) isOpenAsNamed(payee pix.Party) bool {
+	return !l.closed() && strings.HasSuffix(l.party().Number, "X") == strings.HasSuffix(payee.Normalised().Number, "X")
+}
+
 // linksOf finds the payee's links. The CRM matches text literally, so each way of typing it takes a search, until one finds an open account.
 func (c *Client) linksOf(ctx context.Context, payee pix.Party) (found []link, _ error) {
 	byNumber := spellings("banking_details_account", payee.Number)
@@ -52,6 +57,7 @@ func (c *Client) linksOf(ctx context.Context, payee pix.Party) (found []link, _ 
 		byNumber = spellings("banking_details_account", spellingsOfNumber(payee.Number)...)
 		searches = slices.Concat(spellings("document", string(payee.Document), payee.Document.Punctuated()), byNumber)
 	}
+	asNamed := func(l link) bool { return l.isOpenAsNamed(payee) }
 	for _, filter := range searches {
 		links, more, err := c.links(ctx, filter, 1)
 		if err != nil {
@@ -65,9 +71,12 @@ func (c *Client) linksOf(ctx context.Context, payee pix.Party) (found []link, _ 
 				found = append(found, l)
 			}
 		}
-		if filter.Has("document") && slices.ContainsFunc(found, func(l link) bool { return !l.closed() }) {
+		if filter.Has("document") && slices.ContainsFunc(found, asNamed) {
 			break
 		}
+	}
+	if slices.ContainsFunc(found, asNamed) { // A holder of both 54321-0 and 54321-X is paid in the one that the Pix names.
+		found = slices.DeleteFunc(found, func(l link) bool { return !asNamed(l) })
 	}
 	return found, nil
 }
@@ -83,7 +92,11 @@ func spellings(filter string, values ...string) (searches []url.Values) {
 }
 
 func spellingsOfNumber(number string) (all []string) {
-	for _, digits := range []string{number, strings.TrimLeft(number, "0")} {
+	forms := []string{number, strings.TrimLeft(number, "0")}
+	if stem, endsInZero := strings.CutSuffix(number, "0"); endsInZero {
+		forms = append(forms, stem+"X", strings.TrimLeft(stem, "0")+"X")
+	}
+	for _, digits := range forms {
 		if last := len(digits) - 1; last > 0 {
 			all = append(all, digits[:last]+"-"+digits[last:])
 		}

@@ -18,9 +18,14 @@ type Party struct {
 	Name     string      `json:"name,omitzero"`
 }
 
-// SameAccount ignores the holder's details, and how the branch and the number were typed.
+// SameAccount ignores how the branch and the number were typed.
+// Banks send a check digit of X as 0, since their forms take only digits. That is believed only of parties with the same tax id.
 func (p Party) SameAccount(other Party) bool {
-	return p.ISPB == other.ISPB && significant(bareBranch(p.Branch)) == significant(bareBranch(other.Branch)) && significant(p.Number) == significant(other.Number)
+	number, otherNumber := significant(p.Number), significant(other.Number)
+	if p.Document != "" && p.Document == other.Document {
+		number, otherNumber = strings.Replace(number, "X", "0", 1), strings.Replace(otherNumber, "X", "0", 1)
+	}
+	return p.ISPB == other.ISPB && significant(bareBranch(p.Branch)) == significant(bareBranch(other.Branch)) && number == otherNumber
 }
 
 func significant(digits string) string { return strings.TrimLeft(bare(digits), "0") }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"devolve/adapters/sandbox"
 	"devolve/adapters/sandbox/btgsim"
 	"devolve/cmd/internal/testbed"
 	"devolve/domain/operation"
@@ -167,4 +168,31 @@ func TestAPixWhoseConfirmationNeverComesIsCreditedAllTheSame(t *testing.T) {
 	w.BTG.Conclude(id, true)
 	w.advance("3m")
 	c.holds("5.00", "0.00")
+}
+
+func TestACheckDigitOfXComesAsZero(t *testing.T) {
+	w := newWorld(t)
+	const cpf = "11144477735"
+	pay := func(number, document string) reply {
+		return w.control.try(post, "/cashins", body{"branch": "0001", "number": number, "document": document, "amount": "1.00"})
+	}
+	alone, withX := w.typed(cpf, body{"account": "54321-X"}, nil), w.typed(cpf, body{"account": "777-X"}, nil)
+	for number, id := range map[string]string{
+		"543210": alone, "0543210": alone, "54321X": alone,
+		"1110": w.typed(cpf, body{"account": "111x"}, nil),
+		"2220": w.typed("111444777-35", body{"account": "222-X"}, nil), // Only a search by number finds it.
+		"7770": w.typed("111.444.777-35", body{"account": "777-0"}, nil), "777X": withX,
+	} {
+		paid := pay(number, cpf)
+		require.Equal(t, 200, paid.Status, "%s: %s", number, paid.Raw)
+		has(t, w.api.ok(get, "/v1/transfers/"+paid.Text("transferId"), nil), "accountId", id, "status", "COMPLETED")
+	}
+	w.typed(cpf, body{"account": "888-X"}, nil)
+	w.typed(cpf, body{"account": "0888X"}, nil)
+	assert.Equal(t, []int{422, 422, 422}, statuses([]reply{pay("8880", cpf), pay("543211", cpf), pay("543210", btgsim.PayerDocument)}))
+
+	refused(t, w.api.with("X-Account-Id", alone).try(post, "/v1/transfers/cashout/initiate", body{"type": "MANUAL", "destination": body{
+		"ispb": sandbox.ISPB, "account": body{"branch": "0001", "number": "543210", "type": "CACC"},
+		"owner": body{"document": cpf, "name": "Ana"},
+	}}), 422, "PIX-0114")
 }
