@@ -75,6 +75,12 @@ func (p Payment) Missing(from, to time.Time) string {
 	return fmt.Sprintf("the statement lacks %s, %s", p.ID, p.Line)
 }
 
+// Straddles reports whether an end of the period falls between a payout's creation and our hearing that it had settled.
+func (p Payment) Straddles(created, from, to time.Time) bool {
+	isBetween := func(end time.Time) bool { return created.Before(end) && !p.SettledAt.Before(end) }
+	return p.Direction == Out && !p.Imported && (isBetween(from) || isBetween(to))
+}
+
 // Unknown is a line that none of our operations is.
 func Unknown(id pix.EndToEndID, line Line) Difference {
 	return Difference{

@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"devolve/application/internal/parallel"
 	"devolve/domain/ledger"
@@ -35,9 +36,12 @@ func (s *Service) Audit(ctx context.Context, order AuditOrder) error {
 		if created := f.Operation.Head().CreatedAt; created.Before(first) {
 			first = created
 		}
-		return order.Report(order.withStatement(f))
+		return order.Report(s.withStatement(ctx, order, f))
 	})
 	if err != nil {
+		return err
+	}
+	if err := s.createdInOtherPeriods(ctx, order); err != nil {
 		return err
 	}
 	if err := s.restOfStatement(ctx, order); err != nil || s.Books == nil {
@@ -61,23 +65,84 @@ func (s *Service) Audit(ctx context.Context, order AuditOrder) error {
 }
 
 // withStatement adds to an operation's finding what the statement has of it.
-func (o AuditOrder) withStatement(f Finding) Finding {
+func (s *Service) withStatement(ctx context.Context, order AuditOrder, f Finding) Finding {
 	payment, throughProvider := reconcile.PaymentOf(f.Operation)
-	if o.Statement == nil || !throughProvider {
+	if order.Statement == nil || !throughProvider {
 		return f
 	}
-	difference := payment.Missing(o.Created.From, o.Created.To)
-	if line, listed := o.Statement[payment.ID]; listed {
-		difference = payment.Against(line)
-		delete(o.Statement, payment.ID)
+	line, listed := order.Statement[payment.ID]
+	if !listed {
+		return f.with(s.unlisted(ctx, f.Operation, payment, order.Created))
 	}
-	switch {
-	case difference == "":
+	delete(order.Statement, payment.ID)
+	return f.with(Finding{f.Operation, reconcile.Differs, payment.Against(line)})
+}
+
+// with adds another finding on the same operation. One with no detail has nothing to add.
+func (f Finding) with(other Finding) Finding {
+	if other.Detail == "" {
 		return f
-	case f.Verdict == reconcile.Differs:
-		difference = f.Detail + "; " + difference
 	}
-	return Finding{f.Operation, reconcile.Differs, difference}
+	if f.Verdict == reconcile.Differs {
+		return Finding{f.Operation, reconcile.Differs, f.Detail + "; " + other.Detail}
+	}
+	return other
+}
+
+// unlisted judges a payment that the period's statement does not have. The finding has no detail if it belongs to another statement.
+//
+// Of a payout we keep only when we heard that it had settled. One that was sent at 23:59:58 and confirmed at 00:00:01 may be
+// on either day's statement, so the provider is asked which.
+func (s *Service) unlisted(ctx context.Context, op operation.Operation, payment reconcile.Payment, period ports.Period) Finding {
+	sent := reconcile.Expect(op).Payment
+	if sent.ID != "" && payment.Straddles(op.Head().CreatedAt, period.From, period.To) {
+		record, err := s.Provider.Query(ctx, sent)
+		if err != nil {
+			return Finding{op, reconcile.Unchecked, err.Error()}
+		}
+		if !record.SettledAt.IsZero() {
+			payment.SettledAt = record.SettledAt
+		}
+	}
+	return Finding{op, reconcile.Differs, payment.Missing(period.From, period.To)}
+}
+
+// createdInOtherPeriods reports the payments that settled in the period, were created outside it, and are not in its statement.
+// Settling changes an operation, so they are among those that have changed since the period began.
+func (s *Service) createdInOtherPeriods(ctx context.Context, order AuditOrder) error {
+	period := order.Created
+	since := cmp.Or(period.From, period.To)
+	if order.Statement == nil || since.IsZero() {
+		return nil
+	}
+	query := ports.Query{Kinds: countedKinds, Updated: ports.Period{From: since}, Order: ports.ByUpdate, Limit: 500}
+	for {
+		ops, err := s.Store.Find(ctx, query)
+		if err != nil {
+			return err
+		}
+		for _, op := range ops {
+			payment, throughProvider := reconcile.PaymentOf(op)
+			_, listed := order.Statement[payment.ID]
+			if !throughProvider || listed || isWithin(period, op.Head().CreatedAt) {
+				continue
+			}
+			if f := s.unlisted(ctx, op, payment, period); f.Detail != "" {
+				if err := order.Report(f); err != nil {
+					return err
+				}
+			}
+		}
+		if len(ops) < query.Limit {
+			return nil
+		}
+		last := ops[len(ops)-1].Head()
+		query.After = reconcile.Cursor{At: last.UpdatedAt, ID: last.ID}
+	}
+}
+
+func isWithin(period ports.Period, t time.Time) bool {
+	return !t.Before(period.From) && (period.To.IsZero() || t.Before(period.To))
 }
 
 // restOfStatement looks up the lines that no operation of the period has taken.
