@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"devolve/cmd/devolve/internal/sheet"
+	"devolve/domain/pix"
 )
 
 // openFile copies a pipe to a temporary file, so that it can be read twice.
@@ -51,6 +52,17 @@ func eachRow(file *os.File, columns sheet.Columns, warn bool, do func(*sheet.Row
 		return nil
 	}
 	return err
+}
+
+// signedAs reads an amount that has no sign, or the wanted one. With none wanted, as when the row's direction is bad, any will do.
+func signedAs(wanted pix.Sign, because string) func(string) (pix.Amount, error) {
+	return func(text string) (pix.Amount, error) {
+		amount, sign, err := pix.ParseSignedAmount(text)
+		if sign != pix.Unsigned && wanted != pix.Unsigned && sign != wanted {
+			return 0, fmt.Errorf("is signed as a %s, but %s", sign, because)
+		}
+		return amount, err
+	}
 }
 
 // fileProblems keeps a file's first problems, and counts them all.

@@ -70,13 +70,18 @@ func (c importTransfersCommand) Run(ctx context.Context) error {
 	}.run(ctx, c.importFlags)
 }
 
+var signOfKind = map[operation.Kind]pix.Sign{operation.CashIn: pix.Credit, operation.Cashout: pix.Debit}
+
 func readTransfer(row *sheet.Row) legacy.Transfer {
+	id, kind := sheet.Read(row, "end_to_end_id", pix.ParseEndToEndID), sheet.Read(row, "type", parseKind)
+	asItsType := signedAs(signOfKind[kind], "the type is "+strings.ToUpper(string(kind)))
+	notNegative := signedAs(pix.Credit, "must not be negative")
 	return legacy.Transfer{
-		EndToEnd: sheet.Read(row, "end_to_end_id", pix.ParseEndToEndID), Kind: sheet.Read(row, "type", parseKind),
-		Account: sheet.Read(row, "account_id", uuidOf[ledger.AccountID]),
-		Amount:  sheet.Read(row, "amount", pix.ParseTypedAmount), Refunded: sheet.Read(row, "refunded", pix.ParseTypedAmount),
-		SettledAt: sheet.Read(row, "settled_at", sheet.Time), ID: sheet.Read(row, "id", operation.ParseID), TxID: sheet.Read(row, "txid", parseTxID),
-		Fee:         ledger.Leg{Amount: sheet.Read(row, "fee", pix.ParseTypedAmount), Alias: sheet.Read(row, "fee_alias", ledger.ParseAlias)},
+		EndToEnd: id, Kind: kind, Account: sheet.Read(row, "account_id", uuidOf[ledger.AccountID]),
+		Amount: sheet.Read(row, "amount", asItsType), Refunded: sheet.Read(row, "refunded", notNegative),
+		SettledAt: sheet.Read(row, "settled_at", sheet.Time), ID: sheet.Read(row, "id", operation.ParseID),
+		TxID:        sheet.Read(row, "txid", parseTxID),
+		Fee:         ledger.Leg{Amount: sheet.Read(row, "fee", notNegative), Alias: sheet.Read(row, "fee_alias", ledger.ParseAlias)},
 		Transaction: sheet.Read(row, "midaz_transaction_id", uuidOf[ledger.TransactionID]),
 		Other: pix.Party{
 			ISPB: sheet.Read(row, "other_ispb", parseISPB), Document: sheet.Read(row, "other_document", unlessMangled(pix.ParseTaxID)),

@@ -10,6 +10,8 @@ import (
 	"devolve/domain/reconcile"
 )
 
+var signOfDirection = map[reconcile.Direction]pix.Sign{reconcile.In: pix.Credit, reconcile.Out: pix.Debit}
+
 func readStatement(name string) (reconcile.Statement, error) {
 	file, err := openFile(name)
 	if err != nil {
@@ -20,12 +22,7 @@ func readStatement(name string) (reconcile.Statement, error) {
 	var problems fileProblems
 	err = eachRow(file, sheet.Columns{Required: []string{"end_to_end_id", "amount", "direction"}}, true, func(row *sheet.Row) error {
 		id, direction := sheet.Read(row, "end_to_end_id", pix.ParseEndToEndID), sheet.Read(row, "direction", parseDirection)
-		amount := sheet.Read(row, "amount", func(text string) (pix.Amount, error) {
-			if direction == reconcile.Out { // A statement may sign what left.
-				text = strings.Replace(text, "-", "", 1)
-			}
-			return pix.ParseTypedAmount(text)
-		})
+		amount := sheet.Read(row, "amount", signedAs(signOfDirection[direction], "the direction is "+string(direction)))
 		if _, repeated := statement[id]; repeated && id != "" {
 			row.Refuse("end_to_end_id", "is on an earlier line too")
 		}

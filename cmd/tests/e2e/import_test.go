@@ -143,3 +143,20 @@ func TestARefundThatTheImportCountsIsNotCreditedAgain(t *testing.T) {
 	w.control.ok(post, "/btg/refunds", body{"endToEndId": p.e2e, "amount": "20.00"})
 	p.holds("20.00", "0.00")
 }
+
+func TestAnImportedAmountMayHaveTheSignOfItsType(t *testing.T) {
+	w := newWorld(t)
+	c := w.customer(nil)
+	received, sent := c.old("99999004"), c.old(sandbox.ISPB)
+	said := w.imports(1, received.row("CASHIN", "(10,00)", "0"), sent.row("CASHOUT", "30,25 C", "-1,00"))
+	for _, problem := range []string{
+		`line 2, column amount: "(10,00)" is signed as a debit, but the type is CASHIN`,
+		`line 3, column amount: "30,25 C" is signed as a credit, but the type is CASHOUT`,
+		`line 3, column refunded: "-1,00" is signed as a debit, but must not be negative`,
+	} {
+		assert.Contains(t, said, problem)
+	}
+	w.imports(0, received.row("CASHIN", "+1.234,50", "+34,50"), sent.row("CASHOUT", "-30,25", "-0,00"))
+	has(t, c.api.ok(get, received.path(), nil), "amount", "1234.50", "refundableAmount", "1200.00")
+	has(t, c.api.ok(get, sent.path(), nil), "amount", "30.25")
+}
