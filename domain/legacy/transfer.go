@@ -125,10 +125,33 @@ func Of(op operation.Operation) (t Transfer, imported bool) {
 // Pairs checks the stored other side of an intra-PSP transfer.
 func (t Transfer) Pairs(otherSide operation.Operation) *fault.Error {
 	stored, imported := Of(otherSide)
-	if !imported || stored.Other.ISPB != t.Other.ISPB {
+	if !imported || same("other_ispb", t.Other.ISPB, stored.Other.ISPB) != nil {
 		return fault.Invalid("is that of %s %s, which is not the other side of an imported intra-PSP transfer", stored.Kind, stored.ID).On("end_to_end_id")
 	}
 	return same("amount", t.Amount, stored.Amount)
+}
+
+// Joins checks a new side of an intra-PSP transfer against the stored one. Both count the same refunds.
+func (t Transfer) Joins(otherSide operation.Operation) *fault.Error {
+	stored, _ := Of(otherSide)
+	if t.Refunded == stored.Refunded {
+		return nil
+	}
+	const advice = "is not the %s of its other side, %s %s: if more has been refunded since, first import that side again"
+	return fault.Invalid(advice, stored.Refunded, stored.Kind, stored.ID).On("refunded")
+}
+
+// CheckRaise refuses a Refunded that is lower than the stored operation's, or more than it has room for.
+func (t Transfer) CheckRaise(op operation.Operation) *fault.Error {
+	stored, _ := Of(op)
+	most := stored.Refunded + op.(refundable).LeftToRefund()
+	switch {
+	case t.Refunded < stored.Refunded:
+		return fault.Invalid("is lower than the %s that is stored", stored.Refunded).On("refunded")
+	case t.Refunded > most:
+		return fault.Invalid("is too high: with the refunds that went through Devolve, it can be at most %s", most).On("refunded")
+	}
+	return nil
 }
 
 // Contradicts compares the transfer with the stored operation of its end-to-end id. What it leaves out contradicts nothing, and nor does a higher Refunded.
@@ -143,11 +166,8 @@ func (t Transfer) Contradicts(op operation.Operation) *fault.Error {
 	if t.Fee.Amount == 0 {
 		t.Fee.Alias = ""
 	}
-	switch left := op.(refundable).LeftToRefund(); {
-	case t.Refunded < stored.Refunded:
-		return fault.Invalid("is lower than the %s that is stored", stored.Refunded).On("refunded")
-	case t.Refunded-stored.Refunded > left:
-		return fault.Invalid("is too high: with the refunds that went through Devolve, it can be at most %s", stored.Refunded+left).On("refunded")
+	if refusal := t.CheckRaise(op); refusal != nil {
+		return refusal
 	}
 	return cmp.Or(
 		same("type", t.Kind, stored.Kind), same("id", t.ID, stored.ID), same("account_id", t.Account, stored.Account), same("amount", t.Amount, stored.Amount),

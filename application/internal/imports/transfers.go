@@ -49,13 +49,18 @@ type stored struct {
 func (i *Import) lookUp(ctx context.Context, t legacy.Transfer) (found stored, _ error) {
 	named, err := i.Store.Named(ctx, string(t.EndToEnd))
 	for _, op := range named {
-		switch kind := op.Head().Kind; {
-		case kind != operation.CashIn && kind != operation.Cashout:
-		case kind != t.Kind && t.Other.ISPB == i.ISPB:
-			found.otherSide = op
-		default:
-			found.same = op
+		kind := op.Head().Kind
+		if kind != operation.CashIn && kind != operation.Cashout {
+			continue
 		}
+		if kind == t.Kind {
+			found.same = op
+		} else {
+			found.otherSide = op
+		}
+	}
+	if found.same == nil && t.Other.ISPB != i.ISPB { // Only an intra-PSP transfer has two sides, so this row has the wrong type.
+		found.same, found.otherSide = found.otherSide, nil
 	}
 	if err == nil && found.same == nil && t.ID != "" {
 		if _, err = i.Store.Load(ctx, t.ID); errors.Is(err, ports.ErrNotFound) {
@@ -88,11 +93,14 @@ func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored)
 	if refusal == nil && found.otherSide != nil {
 		refusal = t.Pairs(found.otherSide)
 	}
+	if refusal == nil && found.otherSide != nil && found.same == nil {
+		refusal = t.Joins(found.otherSide)
+	}
 	switch {
 	case refusal != nil:
 		return refused(refusal)
 	case found.same != nil:
-		return raise(u, t, u.Add(found.same))
+		return raise(u, t, found)
 	case found.idTaken:
 		return refused(fault.Invalid("is already another operation's").On("id"))
 	}
@@ -114,17 +122,31 @@ func (i *Import) transfer(u *engine.UnitOfWork, t legacy.Transfer, found stored)
 	return Outcome{Effect: Added}, nil
 }
 
-func raise(u *engine.UnitOfWork, t legacy.Transfer, op operation.Operation) (_ Outcome, err error) {
-	if refusal := t.Contradicts(op); refusal != nil {
+// raise takes a higher refunded. The two sides of an intra-PSP transfer rise together, so that they always agree.
+func raise(u *engine.UnitOfWork, t legacy.Transfer, found stored) (Outcome, error) {
+	sides := []operation.Operation{u.Add(found.same)}
+	refusal := t.Contradicts(sides[0])
+	if refusal == nil && found.otherSide != nil {
+		sides = append(sides, u.Add(found.otherSide))
+		refusal = t.CheckRaise(sides[1])
+	}
+	if refusal != nil {
 		return refused(refusal)
 	}
-	if !t.Raise(op, u.Now) {
-		return Outcome{Effect: Unchanged}, nil
+	outcome := Outcome{Effect: Unchanged}
+	for _, op := range sides {
+		raised := t.Raise(op, u.Now)
+		if !raised {
+			continue
+		}
+		outcome.Effect = Raised
+		if received, ok := op.(*cashin.CashIn); ok && received.State().Block != "" {
+			if _, err := restraints.LoadDispute(u, op.Head().ID); err != nil { // Its block may now keep less.
+				return outcome, err
+			}
+		}
 	}
-	if received, ok := op.(*cashin.CashIn); ok && received.State().Block != "" {
-		_, err = restraints.LoadDispute(u, op.Head().ID) // Its block may now keep less.
-	}
-	return Outcome{Effect: Raised}, err
+	return outcome, nil
 }
 
 // pair joins the two sides of an intra-PSP transfer, once both are there.

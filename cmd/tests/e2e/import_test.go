@@ -160,3 +160,27 @@ func TestAnImportedAmountMayHaveTheSignOfItsType(t *testing.T) {
 	has(t, c.api.ok(get, received.path(), nil), "amount", "1234.50", "refundableAmount", "1200.00")
 	has(t, c.api.ok(get, sent.path(), nil), "amount", "30.25")
 }
+
+func TestTheTwoSidesOfAnIntraPSPTransferAgreeAcrossFiles(t *testing.T) {
+	w := newWorld(t)
+	paid, ours := w.customer(nil).old(sandbox.ISPB), string(sandbox.ISPB)
+	credit := transfer{w.customer(body{"balance": "100.00"}), uuid.NewString(), paid.e2e}
+	cashout := func(refunded string) string { return paid.row("CASHOUT", "100", refunded, "", "", ours) }
+	cashIn := func(refunded string) string { return credit.row("CASHIN", "100", refunded, "", "", ours) }
+
+	w.imports(0, cashout("0"))
+	assert.Contains(t, w.imports(1, cashIn("70,00")), "line 2, column refunded: is not the 0.00 of its other side")
+	w.imports(0, cashout("70,00"))
+	assert.Contains(t, w.imports(1, cashIn("0")), "line 2, column refunded: is not the 70.00 of its other side")
+	w.imports(0, cashIn("70,00"))
+
+	// Once both are there, a higher refunded on either row counts for both.
+	w.imports(0, cashout("75,00"), cashIn("75,00"))
+	w.imports(0, paid.row("CASHOUT", "100", "80,00"))
+	has(t, credit.api.ok(get, credit.path(), nil), "refundableAmount", "20.00")
+	assert.Contains(t, w.imports(1, cashIn("75,00")), "is lower than the 80.00")
+	w.imports(0, cashIn("90,00"))
+	assert.Contains(t, w.imports(1, cashout("80,00")), "is lower than the 90.00")
+	credit.refund("10.00").becomes("COMPLETED")
+	paid.holds("10.00", "0.00")
+}
