@@ -45,6 +45,10 @@ func ParseBRCode(pasted string) (BRCode, error) {
 	if fields[0] != "01" || fields[53] != "986" {
 		return BRCode{}, fault.Invalid("is not a BR Code in reais: field 00 must be 01 and field 53 must be 986")
 	}
+	// This goes before the payee, since a code that holds only a recurrence has none.
+	if _, recurs := pixTemplate(fields, 80, 99); recurs {
+		return BRCode{}, Unsupported("a recurrence of Pix Automático (field 80)")
+	}
 	code := BRCode{Name: fields[59], SingleUse: fields[1] == "12"}
 	if err := cmp.Or(code.readPayee(fields), unsupported(fields)); err != nil {
 		return BRCode{}, err
@@ -147,9 +151,7 @@ func Unsupported(what string) *fault.Error {
 
 func unsupported(fields emvFields) error {
 	extra, _ := readFields(fields[62]) // readTxID reports it.
-	switch _, recurs := pixTemplate(fields, 80, 99); {
-	case recurs:
-		return Unsupported("a recurrence of Pix Automático (field 80)")
+	switch {
 	case fields[55]+fields[56]+fields[57] != "":
 		return Unsupported("a tip or a convenience fee (fields 55 to 57)")
 	case extra[9] != "":

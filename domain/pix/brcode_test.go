@@ -65,7 +65,7 @@ func TestABRCodeThatPassedThroughAURL(t *testing.T) {
 
 func TestBRCodesThatCannot(t *testing.T) {
 	for text, says := range map[string]string{
-		publishedRecurrence:                           "nothing to pay",
+		publishedRecurrence:                           "Pix Automático",
 		sealed("00020126180014br.gov.bcb.pix5303986"): "nothing to pay",
 		publishedRecurring:                            "Pix Automático",
 		sealed("00020126400014br.gov.bcb.pix0106a@b.co0308123456785303986"): "Pix Saque",
