@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -54,9 +55,14 @@ func eachRow(file *os.File, columns sheet.Columns, warn bool, do func(*sheet.Row
 	return err
 }
 
+var scientific = regexp.MustCompile(`\d[eE][-+]?\d`)
+
 // signedAs reads an amount that has no sign, or the wanted one. With none wanted, as when the row's direction is bad, any will do.
 func signedAs(wanted pix.Sign, because string) func(string) (pix.Amount, error) {
 	return func(text string) (pix.Amount, error) {
+		if scientific.MatchString(text) {
+			return 0, errors.New("is in scientific notation, which may have lost digits: give the column two decimals, and export it again")
+		}
 		amount, sign, err := pix.ParseSignedAmount(text)
 		if sign != pix.Unsigned && wanted != pix.Unsigned && sign != wanted {
 			return 0, fmt.Errorf("is signed as a %s, but %s", sign, because)

@@ -44,11 +44,12 @@ func TestASignIsReadAndMustAgreeWithTheDirection(t *testing.T) {
 	}
 }
 
-func TestAnAmountWhoseSignIsUnclearIsRefused(t *testing.T) {
+func TestAnUnclearAmountIsRefused(t *testing.T) {
 	for amount, says := range map[string]string{
 		"-30,25 C": "both a credit and a debit", "(+30,25)": "both a credit and a debit", "-1.234": "is ambiguous",
 		"--30,25": "must be an amount", "30-25": "must be an amount", "(30,25": "must be an amount", "30,25 X": "must be an amount",
 		"-,25": "must be an amount", "D": "must be an amount", "US$ -30,25": "must be an amount",
+		"-2,5E+04": "scientific notation", "7.00e-01": "scientific notation",
 	} {
 		_, err := readLine(t, amount, reconcile.Out)
 		assert.ErrorContains(t, err, says, amount)

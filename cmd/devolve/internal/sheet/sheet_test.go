@@ -71,6 +71,17 @@ func TestTime(t *testing.T) {
 	}
 }
 
+func TestADateMayNameItsMonth(t *testing.T) {
+	for _, text := range []string{"2 Dec 2026 14:30", "02/dez/26 14:30", "02-DEZ.-2026 14:30", "2 de dezembro de 2026, 14:30"} {
+		got, err := Time(text)
+		assert.Equal(t, []any{time.Date(2026, 12, 2, 17, 30, 0, 0, time.UTC), nil}, []any{got, err}, text)
+	}
+	for text, says := range map[string]string{"2 xyz 2026": "must be a date", "46358,6": "as a number", "46358": "as a number"} {
+		_, err := Time(text)
+		assert.ErrorContains(t, err, says, text)
+	}
+}
+
 func TestRepeatsAreFoundInTheirOwnColumn(t *testing.T) {
 	var repeats Repeats
 	defer repeats.Close()
