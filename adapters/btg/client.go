@@ -110,55 +110,60 @@ func readRecord(body []byte) (pix.Record, error) {
 	return m.record()
 }
 
-// ask takes a 4xx for BTG's word only if its body is BTG's. A gateway on the way can answer 403 or 404 to a call that BTG took.
-func (c *Client) ask(ctx context.Context, request remote.Request) remote.Answer {
-	answer := c.Do(ctx, request)
-	if answer.Outcome == call.Refused {
-		if m, err := unwrap[message](answer.Body); err != nil || m.ErrorCode == "" && m.Entity == "" {
-			answer.Outcome = call.Unknown
-		}
+// outcomeOf takes a 4xx for BTG's word only if its body is BTG's. A gateway on the way can answer 403 or 404 to a call that BTG took.
+func outcomeOf(answer remote.Answer) call.Outcome {
+	if answer.Outcome != call.Refused {
+		return answer.Outcome
 	}
-	return answer
+	m, err := unwrap[message](answer.Body)
+	if err != nil || (m.ErrorCode == "" && m.Entity == "") {
+		return call.Unknown
+	}
+	return call.Refused
 }
 
 func isNotFound(answer remote.Answer) bool {
-	return answer.Status == http.StatusNotFound && answer.Outcome == call.Refused
+	return answer.Status == http.StatusNotFound && outcomeOf(answer) == call.Refused
 }
 
-// change makes a call that has an effect. A success that we cannot read is an unknown outcome.
+// change makes a call that has an effect.
 func change[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) call.Result[T] {
-	if request.URL = c.config.BaseURL + request.URL; request.Method == "" {
-		request.Method = http.MethodPost
-	}
-	answer := c.ask(ctx, request)
-	result := call.Result[T]{Outcome: answer.Outcome, Detail: answer.Detail()}
-	var err error
-	switch answer.Outcome {
-	case call.Done:
-		if result.Value, err = parse(answer.Body); err != nil {
+	request.Method, request.URL = http.MethodPost, c.config.BaseURL+request.URL
+	return remote.Call(ctx, c.Client, request, func(answer remote.Answer) call.Result[T] { return resultOf(answer, parse) })
+}
+
+// resultOf takes a success that we cannot read for an unknown outcome.
+func resultOf[T any](answer remote.Answer, parse func([]byte) (T, error)) call.Result[T] {
+	result := call.Result[T]{Outcome: outcomeOf(answer), Detail: answer.Detail()}
+	if result.Outcome == call.Done {
+		var err error
+		result.Value, err = parse(answer.Body)
+		if err != nil {
 			result.Outcome, result.Detail = call.Unknown, result.Detail+", but "+err.Error()
 		}
-	case call.Refused:
+	}
+	if result.Outcome == call.Refused {
 		var problem message
 		if json.Unmarshal(answer.Body, &problem) == nil && rejectionCode(problem.ErrorCode) != "" {
 			result.Code, result.Detail = fault.Code(problem.ErrorCode), result.Detail+", code "+string(problem.ErrorCode)
 		}
-	case call.Unknown, call.NotSent:
 	}
 	return result
 }
 
-func read[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) (value T, err error) {
+func read[T any](ctx context.Context, c *Client, request remote.Request, parse func([]byte) (T, error)) (T, error) {
 	request.Method, request.URL = http.MethodGet, c.config.BaseURL+request.URL
-	answer := c.ask(ctx, request)
-	switch {
-	case isNotFound(answer):
-		return value, ports.ErrNotFound
-	case answer.Outcome != call.Done:
-		return value, answer.Unavailable()
-	}
-	if value, err = parse(answer.Body); err != nil {
-		err = fmt.Errorf("%w, but %w", answer.Unavailable(), err)
-	}
-	return value, err
+	return remote.Read(ctx, c.Client, request, func(answer remote.Answer) (value T, err error) {
+		switch {
+		case isNotFound(answer):
+			return value, ports.ErrNotFound
+		case answer.Outcome != call.Done:
+			return value, answer.Unavailable()
+		}
+		value, err = parse(answer.Body)
+		if err != nil {
+			return value, fmt.Errorf("%w, but %w", answer.Unavailable(), err)
+		}
+		return value, nil
+	})
 }

@@ -43,11 +43,14 @@ func (c *Client) Register(ctx context.Context, e ledger.KeyEntry) call.Result[pi
 
 // Unregister implements ports.DICT.
 func (c *Client) Unregister(ctx context.Context, key pix.Key) call.Result[pix.Key] {
-	answer := c.ask(ctx, remote.Request{Name: "delete key", Method: http.MethodDelete, URL: c.config.BaseURL + entryRoute(key)})
-	if isNotFound(answer) {
-		answer.Outcome = call.Done
-	}
-	return call.Result[pix.Key]{Outcome: answer.Outcome, Value: key, Detail: answer.Detail()}
+	request := remote.Request{Name: "delete key", Method: http.MethodDelete, URL: c.config.BaseURL + entryRoute(key)}
+	return remote.Call(ctx, c.Client, request, func(answer remote.Answer) call.Result[pix.Key] {
+		result := call.Result[pix.Key]{Outcome: outcomeOf(answer), Value: key, Detail: answer.Detail()}
+		if isNotFound(answer) {
+			result.Outcome = call.Done
+		}
+		return result
+	})
 }
 
 func entryRoute(key pix.Key) string { return routeEntries + "/" + url.PathEscape(string(key)) }

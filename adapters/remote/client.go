@@ -106,9 +106,49 @@ type Answer struct {
 	err   error
 }
 
-// Do makes the call once.
-func (c *Client) Do(ctx context.Context, r Request) Answer {
+// Call makes the call once, and has judge say how it ended. That outcome is the one that is counted, since the status alone
+// can mislead: a 403 may be a gateway's, and a 200 may have a body that cannot be read.
+func Call[T any](ctx context.Context, c *Client, r Request, judge func(Answer) call.Result[T]) call.Result[T] {
 	start := time.Now()
+	answer := c.send(ctx, r)
+	took := time.Since(start) // Before judge, which may make calls of its own.
+	result := judge(answer)
+	c.options.Observe(strings.ToLower(c.service), r.Name, result.Outcome, took)
+	return result
+}
+
+// Read is Call for a request that changes nothing. It counts as done if parse gives a value, and as refused if parse gives
+// ports.ErrNotFound. After any other error we know no more than before, so it counts as unknown unless it never left.
+func Read[T any](ctx context.Context, c *Client, r Request, parse func(Answer) (T, error)) (T, error) {
+	var err error
+	result := Call(ctx, c, r, func(answer Answer) call.Result[T] {
+		var value T
+		value, err = parse(answer)
+		return call.Result[T]{Outcome: outcomeOfRead(answer, err), Value: value}
+	})
+	return result.Value, err
+}
+
+func outcomeOfRead(answer Answer, err error) call.Outcome {
+	switch {
+	case err == nil:
+		return call.Done
+	case errors.Is(err, ports.ErrNotFound):
+		return call.Refused
+	case answer.Outcome == call.NotSent:
+		return call.NotSent
+	}
+	return call.Unknown
+}
+
+// Do is Call for a caller that goes by the status alone.
+func (c *Client) Do(ctx context.Context, r Request) Answer {
+	return Call(ctx, c, r, func(answer Answer) call.Result[Answer] {
+		return call.Result[Answer]{Outcome: answer.Outcome, Value: answer}
+	}).Value
+}
+
+func (c *Client) send(ctx context.Context, r Request) Answer {
 	var connected atomic.Bool
 	answer := Answer{label: c.service + " (" + r.Name + ")"}
 	if leave, err := c.enter(ctx); err != nil {
@@ -129,7 +169,6 @@ func (c *Client) Do(ctx context.Context, r Request) Answer {
 	default:
 		answer.Outcome = call.Refused
 	}
-	c.options.Observe(strings.ToLower(c.service), r.Name, answer.Outcome, time.Since(start))
 	return answer
 }
 
