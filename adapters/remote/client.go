@@ -216,6 +216,9 @@ func (c *Client) exchange(ctx context.Context, r Request, connected *atomic.Bool
 	if response.StatusCode == http.StatusUnauthorized && c.tokens != nil {
 		c.tokens.forget(token)
 	}
+	if response.StatusCode == http.StatusForbidden && c.tokens != nil {
+		c.tokens.askForRenewal(token)
+	}
 	if body, err = io.ReadAll(http.MaxBytesReader(nil, response.Body, maxAnswerBytes)); err != nil {
 		return 0, nil, err
 	}
