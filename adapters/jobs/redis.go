@@ -20,33 +20,44 @@ type Redis struct{ connect func() *redis.Client }
 // noRetries turns off the driver's own, which multiply the load on a sick Redis. Asynq and the sweeper try again by themselves.
 const noRetries = -1
 
+// The parser's own error may quote the password.
+var errBadRedisURL = errors.New("must be redis://host:port/db, rediss://…, or redis-sentinel://host:port/db?master_name=…&addr=…")
+
 // ParseRedisURL reads redis:// and rediss:// URLs, and their redis-sentinel:// and rediss-sentinel:// forms.
 func ParseRedisURL(url string, tlsConfig *tls.Config) (Redis, error) {
-	// The parser's own error may quote the password.
-	invalid := errors.New("must be redis://host:port/db, rediss://…, or redis-sentinel://host:port/db?master_name=…&addr=…")
-	trust := func(config *tls.Config) {
-		if config != nil && tlsConfig != nil {
-			config.RootCAs, config.Certificates, config.GetClientCertificate = tlsConfig.RootCAs, tlsConfig.Certificates, tlsConfig.GetClientCertificate
-		}
-	}
 	if scheme, rest, isSentinel := strings.Cut(url, "-sentinel://"); isSentinel {
-		options, err := redis.ParseFailoverURL(scheme + "://" + rest)
-		if err != nil || options.MasterName == "" {
-			return Redis{}, invalid
-		}
-		if trust(options.TLSConfig); options.TLSConfig != nil {
-			options.TLSConfig.ServerName = "" // The sentinels and the master each have their own.
-		}
-		options.ContextTimeoutEnabled, options.MaxRetries = true, cmp.Or(options.MaxRetries, noRetries)
-		return Redis{func() *redis.Client { return redis.NewFailoverClient(new(*options)) }}, nil
+		return parseSentinelURL(scheme+"://"+rest, tlsConfig)
 	}
-	options, err := redis.ParseURL(url)
+	options, err := parseChecked(url, redis.ParseURL)
 	if err != nil {
-		return Redis{}, invalid
+		return Redis{}, err
 	}
-	trust(options.TLSConfig)
+	trust(options.TLSConfig, tlsConfig)
 	options.ContextTimeoutEnabled, options.MaxRetries = true, cmp.Or(options.MaxRetries, noRetries)
 	return Redis{func() *redis.Client { return redis.NewClient(new(*options)) }}, nil
+}
+
+func parseSentinelURL(url string, tlsConfig *tls.Config) (Redis, error) {
+	options, err := parseChecked(url, redis.ParseFailoverURL)
+	if err != nil {
+		return Redis{}, err
+	}
+	if options.MasterName == "" {
+		return Redis{}, errBadRedisURL
+	}
+	trust(options.TLSConfig, tlsConfig)
+	if options.TLSConfig != nil {
+		options.TLSConfig.ServerName = "" // The sentinels and the master each have their own.
+	}
+	options.ContextTimeoutEnabled, options.MaxRetries = true, cmp.Or(options.MaxRetries, noRetries)
+	return Redis{func() *redis.Client { return redis.NewFailoverClient(new(*options)) }}, nil
+}
+
+// trust gives the URL's TLS settings our roots and our client certificate.
+func trust(config, ours *tls.Config) {
+	if config != nil && ours != nil {
+		config.RootCAs, config.Certificates, config.GetClientCertificate = ours.RootCAs, ours.Certificates, ours.GetClientCertificate
+	}
 }
 
 // MakeRedisClient implements asynq.RedisConnOpt.
