@@ -40,6 +40,12 @@ type AccountClients interface {
 	ClientsOf(ctx context.Context, account ledger.AccountID) ([]access.Client, error)
 }
 
+// ClientUpdates is a Settings that can save a change to a client without undoing another that was made meanwhile.
+type ClientUpdates interface {
+	// UpdateClient saves changed in the place of read. It gives ErrConflict if the client has been rotated or revoked since that read.
+	UpdateClient(ctx context.Context, read, changed access.Client) error
+}
+
 // KeyFilter narrows a list of keys by each field that is set.
 type KeyFilter struct {
 	Account       ledger.AccountID

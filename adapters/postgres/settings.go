@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"devolve/domain/access"
@@ -27,12 +28,14 @@ func documents[T any](ctx context.Context, p *pool, query string, args ...any) (
 	return values, err
 }
 
-func (db *DB) saveDocument(ctx context.Context, statement, key string, d document) error {
+// saveDocument gives the statement the key as $1, the document as $2, and then the other arguments.
+func (db *DB) saveDocument(ctx context.Context, statement, key string, d document, others ...any) error {
 	encoded, err := json.Marshal(d)
 	if err != nil {
 		return fmt.Errorf("encode %T: %w", d.value, err)
 	}
-	return whileLocked(ctx, func() error { return db.write(ctx, db.writes, statement, key, string(encoded)) })
+	args := append([]any{key, string(encoded)}, others...)
+	return whileLocked(ctx, func() error { return db.write(ctx, db.writes, statement, args...) })
 }
 
 // delete waits for the standby even if there is nothing to delete, since an earlier delete may not have reached it.
@@ -59,12 +62,26 @@ func (db *DB) ClientsOf(ctx context.Context, account ledger.AccountID) ([]access
 
 // SaveClient implements ports.Settings. A rotation that raced a revocation does not undo it.
 func (db *DB) SaveClient(ctx context.Context, client access.Client) error {
-	format := clientFormat
-	if client.RotatedAt.IsZero() {
-		format = 1
-	}
 	return db.saveDocument(ctx, `INSERT INTO clients AS c VALUES ($1, $2) ON CONFLICT (id) DO UPDATE
-		SET state = CASE WHEN c.state->>'revokedAt' IS NULL THEN excluded.state ELSE c.state END`, string(client.ID), document{client, format})
+		SET state = CASE WHEN c.state->>'revokedAt' IS NULL THEN excluded.state ELSE c.state END`, string(client.ID), clientDocument(client))
+}
+
+// UpdateClient implements ports.ClientUpdates. Each change replaces the secret or revokes the client, so those two serve as its version.
+func (db *DB) UpdateClient(ctx context.Context, read, changed access.Client) error {
+	const statement = `UPDATE clients SET state = $2
+		WHERE id = $1 AND decode(state->>'secretHash', 'base64') = $3 AND (state->>'revokedAt' IS NULL) = $4`
+	err := db.saveDocument(ctx, statement, string(read.ID), clientDocument(changed), read.SecretHash, read.Active())
+	if errors.Is(err, ports.ErrNotFound) {
+		return ports.ErrConflict
+	}
+	return err
+}
+
+func clientDocument(client access.Client) document {
+	if client.RotatedAt.IsZero() {
+		return document{client, 1}
+	}
+	return document{client, clientFormat}
 }
 
 // Fee implements ports.Settings.

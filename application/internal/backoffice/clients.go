@@ -13,7 +13,10 @@ import (
 	"devolve/ports"
 )
 
-var errNoClient = fault.New(fault.NotFound, "no such client")
+var (
+	errNoClient      = fault.New(fault.NotFound, "no such client")
+	errClientChanged = fault.New(fault.IllegalMove, "the client was rotated or revoked meanwhile, so this rotation changed nothing")
+)
 
 // CreateClient saves the client's Name, Account and Scopes. Its secret is returned this once, and stored only hashed.
 func (s *Service) CreateClient(ctx context.Context, client access.Client) (access.Client, string, error) {
@@ -46,26 +49,51 @@ func (s *Service) Client(ctx context.Context, id operation.ID) (access.Client, e
 }
 
 // RotateClientSecret returns a new secret this once. The old one still opens the client during the overlap.
+// A rotation that another overtakes is not tried again: with a short overlap it would end the secret that the other has just handed out.
 func (s *Service) RotateClientSecret(ctx context.Context, id operation.ID, overlap time.Duration) (access.Client, string, error) {
 	client, err := s.Settings.Client(ctx, id)
 	if err != nil {
 		return client, "", refuse.IfNotFound(err, errNoClient)
 	}
 	secret := newSecret()
-	if client, err = client.Rotated(secret, overlap, s.engine.Now()); err != nil {
+	rotated, err := client.Rotated(secret, overlap, s.engine.Now())
+	if err != nil {
 		return client, "", err
 	}
-	return client, secret, s.Settings.SaveClient(ctx, client)
+	err = s.updateClient(ctx, client, rotated)
+	if errors.Is(err, ports.ErrConflict) {
+		return client, "", errClientChanged
+	}
+	return rotated, secret, err
 }
 
-// RevokeClient ends the client's secret, and its tokens.
-func (s *Service) RevokeClient(ctx context.Context, id operation.ID) error {
+// RevokeClient ends the client's secret, and its tokens. If a rotation overtakes it, it ends the new secret.
+func (s *Service) RevokeClient(ctx context.Context, id operation.ID) (err error) {
+	const tries = 20
+	for range tries {
+		err = s.revokeOnce(ctx, id)
+		if !errors.Is(err, ports.ErrConflict) {
+			break
+		}
+	}
+	return err
+}
+
+func (s *Service) revokeOnce(ctx context.Context, id operation.ID) error {
 	client, err := s.Settings.Client(ctx, id)
 	if err != nil {
 		return refuse.IfNotFound(err, errNoClient)
 	}
+	revoked := client
 	if client.Active() {
-		client.RevokedAt = s.engine.Now()
+		revoked.RevokedAt = s.engine.Now()
 	}
-	return s.Settings.SaveClient(ctx, client) // A repeat saves too, since the first may not have reached the standby.
+	return s.updateClient(ctx, client, revoked) // A repeat saves too, since the first may not have reached the standby.
+}
+
+func (s *Service) updateClient(ctx context.Context, read, changed access.Client) error {
+	if updates, ok := s.Settings.(ports.ClientUpdates); ok {
+		return updates.UpdateClient(ctx, read, changed)
+	}
+	return s.Settings.SaveClient(ctx, changed)
 }
