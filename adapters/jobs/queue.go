@@ -57,10 +57,22 @@ func NewQueue(r Redis) *Queue {
 	return q
 }
 
+// send enqueues nudges. A paused queue gets only busyQueue of them, as a sample for the dashboard, and the sweeper
+// finds the rest once it is resumed. A queue that runs is looked at only now and then, to spare a round trip for each nudge.
 func (q *Queue) send(ctx context.Context, lane ports.Lane, nudges <-chan operation.ID) {
+	var seenRunning time.Time
 	for {
 		select {
 		case id := <-nudges:
+			if time.Since(seenRunning) >= sweepInterval {
+				waiting, paused, _ := q.look(ctx, lane) // A Redis that fails this fails the enqueue too.
+				if paused && waiting >= busyQueue {
+					continue
+				}
+				if !paused {
+					seenRunning = time.Now()
+				}
+			}
 			_ = q.enqueue(ctx, lane, taskAdvance, id) // The sweeper makes up for it, and reports the outage.
 		case <-ctx.Done():
 			return
@@ -108,11 +120,28 @@ func failureOf(ctx context.Context, task *asynq.Task) error {
 func (q *Queue) look(ctx context.Context, lane ports.Lane) (waiting int64, paused bool, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
 	defer cancel()
-	asking, prefix := q.redis.Pipeline(), "asynq:{"+string(lane)+"}:"
+	asking := q.redis.Pipeline()
 	asking.SAdd(ctx, "asynq:queues", string(lane))
-	pending, pause := asking.LLen(ctx, prefix+"pending"), asking.Exists(ctx, prefix+"paused")
+	pending, pause := asking.LLen(ctx, asynqKey(lane, "pending")), asking.Exists(ctx, asynqKey(lane, "paused"))
 	_, err := asking.Exec(ctx)
 	return pending.Val(), pause.Val() > 0, err
+}
+
+func asynqKey(lane ports.Lane, name string) string { return "asynq:{" + string(lane) + "}:" + name }
+
+// Paused says of each lane whether someone has paused its queue in the dashboard.
+func (q *Queue) Paused(ctx context.Context) (map[ports.Lane]bool, error) {
+	ctx, cancel := context.WithTimeout(ctx, redisTimeout)
+	defer cancel()
+	paused := map[ports.Lane]bool{}
+	for _, lane := range lanes {
+		found, err := q.redis.Exists(ctx, asynqKey(lane, "paused")).Result()
+		if err != nil {
+			return nil, err
+		}
+		paused[lane] = found > 0
+	}
+	return paused, nil
 }
 
 // Ping checks that Redis takes a write, which one that is full or read-only does not.

@@ -34,11 +34,14 @@ type sweeper struct {
 
 func (s *sweeper) sweep(ctx context.Context) {
 	waiting, paused, err := s.Queue.look(ctx, s.lane)
-	if s.crew.open.Store(err == nil && !paused); err == nil && paused != s.paused {
+	running := err == nil && !paused
+	s.crew.open.Store(running)
+	if err == nil && paused != s.paused {
 		s.paused = paused
 		s.Log.Info().Str("lane", string(s.lane)).Bool("paused", paused).Msg("queue")
 	}
-	if err == nil && (waiting <= busyQueue || time.Since(s.lastSweep) >= busySweep) {
+	// In a paused queue nothing runs, so each sweep would add the same rows again.
+	if running && (waiting <= busyQueue || time.Since(s.lastSweep) >= busySweep) {
 		s.lastSweep, err = time.Now(), s.enqueueOverdue(ctx)
 	}
 	if s.failing != (err != nil) && ctx.Err() == nil {

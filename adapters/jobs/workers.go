@@ -56,10 +56,16 @@ func (w Workers) Run(ctx context.Context) error {
 		background(recallInterval, admission.recallAll)
 		background(sweepInterval, func() { sweeper.sweep(ctx) })
 	}
-	background(housekeepingInterval, func() {
-		_ = w.Queue.enqueue(ctx, ports.Operations, taskKeepHouse, "") // The sweeper reports an outage.
-	})
+	background(housekeepingInterval, func() { w.enqueueHousekeeping(ctx) })
 	return all.Wait()
+}
+
+// enqueueHousekeeping skips a paused queue, where the rounds would pile up. It drops its errors, since the sweeper reports an outage.
+func (w Workers) enqueueHousekeeping(ctx context.Context) {
+	_, paused, _ := w.Queue.look(ctx, ports.Operations)
+	if !paused {
+		_ = w.Queue.enqueue(ctx, ports.Operations, taskKeepHouse, "")
+	}
 }
 
 func every(ctx context.Context, interval time.Duration, do func()) {
