@@ -17,6 +17,11 @@ groups:
         for: 1m
         labels: { severity: critical }
         annotations: { summary: "Redis takes no writes, so no queued step runs." }
+      - alert: DevolveQueuePaused
+        expr: max by (queue) (devolve_queue_paused) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations: { summary: "A queue is paused, so none of its steps runs." }
       - alert: DevolveNeedsAttention
         expr: max by (reason) (devolve_attention_operations) > 0
         for: 5m

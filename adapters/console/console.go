@@ -3,6 +3,7 @@
 package console
 
 import (
+	"context"
 	"embed"
 	"html/template"
 	"net/http"
@@ -12,6 +13,7 @@ import (
 	"devolve/adapters/throttle"
 	"devolve/application"
 	"devolve/domain/pix"
+	"devolve/ports"
 )
 
 // JobsPath is where the Asynq dashboard is served.
@@ -34,6 +36,8 @@ type Options struct {
 	ViewerJobs http.Handler
 	// FailedLogin, if set, hears of each wrong password. name is empty unless it is an operator's or a viewer's.
 	FailedLogin func(source, name string)
+	// PausedQueues, if set, says of each lane whether its queue is paused.
+	PausedQueues func(context.Context) (map[ports.Lane]bool, error)
 }
 
 type console struct {

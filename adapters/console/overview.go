@@ -1,6 +1,7 @@
 package console
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -30,6 +31,8 @@ type overview struct {
 	Webhooks  int
 
 	ReportTarget time.Duration
+
+	OperationsPaused, WebhooksPaused bool
 }
 
 type total struct {
@@ -59,8 +62,22 @@ func (c *console) overview(r visit) (page, error) {
 	for _, count := range o.Backlog.Attention {
 		o.Attention += count
 	}
+	paused := c.pausedQueues(ctx)
+	o.OperationsPaused, o.WebhooksPaused = paused[ports.Operations], paused[ports.Webhooks]
 	return page{Template: "overview", Title: "Overview", Section: "overview", Data: o},
 		errors.Join(volumesErr, backlogErr, flaggedErr, stuckErr, casesErr)
+}
+
+// pausedQueues gives none if Redis does not answer promptly: the overview is needed most when something is down.
+func (c *console) pausedQueues(ctx context.Context) map[ports.Lane]bool {
+	const patience = 500 * time.Millisecond
+	if c.PausedQueues == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	paused, _ := c.PausedQueues(ctx)
+	return paused
 }
 
 func stuck(now time.Time, limit int) ports.Query {

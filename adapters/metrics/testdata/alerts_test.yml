@@ -23,6 +23,13 @@ tests:
     input_series: [{ series: 'devolve_store_up{store="redis"}', values: 1x60 }]
     alert_rule_test: [{ eval_time: 30m, alertname: DevolveRedisTakesNoWrites }]
   - interval: 1m
+    input_series: [{ series: 'devolve_queue_paused{queue="operations"}', values: 1x60 }]
+    alert_rule_test:
+      - { eval_time: 30m, alertname: DevolveQueuePaused, exp_alerts: [{ exp_labels: { severity: critical, queue: operations }, exp_annotations: { summary: "A queue is paused, so none of its steps runs." } }] }
+  - interval: 1m
+    input_series: [{ series: 'devolve_queue_paused{queue="operations"}', values: 0x28 1x1 }]
+    alert_rule_test: [{ eval_time: 30m, alertname: DevolveQueuePaused }]
+  - interval: 1m
     input_series: [{ series: 'devolve_attention_operations{reason="CLEARING_REFUSED"}', values: 1x60 }]
     alert_rule_test:
       - { eval_time: 30m, alertname: DevolveNeedsAttention, exp_alerts: [{ exp_labels: { severity: warning, reason: CLEARING_REFUSED }, exp_annotations: { summary: "An operation needs a person." } }] }

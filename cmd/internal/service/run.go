@@ -41,6 +41,7 @@ func (s *Service) Run(ctx context.Context, listener net.Listener, part Part) err
 		options.Admin = console.New(console.Options{
 			App: s.App, ISPB: s.config.Policy.ISPB, Operators: s.config.operators, Jobs: dashboard, Metrics: s.metrics.Handler(s.App), Log: s.log,
 			Viewers: s.config.viewers, ViewerJobs: readOnly, FailedLogin: func(source, name string) { s.failedLogin("/admin", source, name) },
+			PausedQueues: s.queue.Paused,
 		})
 	}
 	server := httpapi.New(options)

@@ -43,6 +43,7 @@ func Open(ctx context.Context, config Config, log zerolog.Logger, adjust func(*a
 	s := &Service{config: config, log: log, db: db, queue: jobs.NewQueue(config.redis), metrics: metrics.New()}
 	s.metrics.Watch("postgres", db.Ping)
 	s.metrics.Watch("redis", s.queue.Ping)
+	s.metrics.WatchQueues(s.queue.Paused)
 	options := remote.Options{Timeout: config.Timeout, TLS: config.clientTLS, Observe: s.metrics.RemoteCall, Concurrency: config.RemoteCalls}
 	ledger, provider, webhooks := midaz.New(config.midaz, options), btg.New(config.btg, options), courier.New(options, config.WebhookPrivate)
 	s.clients = append(s.clients, ledger, provider, webhooks)

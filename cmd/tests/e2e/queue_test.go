@@ -38,3 +38,21 @@ func TestPausingTheQueueStopsSends(t *testing.T) {
 	w.operator.expect(204, post, queues+"operations:resume", nil)
 	r.becomes("COMPLETED")
 }
+
+func TestAPausedQueueIsShown(t *testing.T) {
+	w := newWorld(t)
+	paused := func(queue, value string) {
+		t.Helper()
+		assert.Contains(t, w.operator.ok(get, "/metrics", nil).Raw, `devolve_queue_paused{queue="`+queue+`"} `+value+"\n")
+		overview := w.operator.ok(get, "/admin", nil).Raw
+		assert.Equal(t, value == "1", strings.Contains(overview, `data-paused="`+queue+`"`), "the overview's banner")
+	}
+	for _, queue := range []string{"operations", "webhooks"} {
+		paused(queue, "0")
+		w.operator.expect(204, post, queues+queue+":pause", nil)
+		paused(queue, "1")
+		assert.Contains(t, w.operator.with("Accept-Language", "pt-BR").ok(get, "/admin", nil).Raw, "está pausada")
+		w.operator.expect(204, post, queues+queue+":resume", nil)
+		paused(queue, "0")
+	}
+}
