@@ -82,6 +82,10 @@ func (c *console) jobs(w http.ResponseWriter, r *http.Request) {
 		c.ViewerJobs.ServeHTTP(w, r)
 		return
 	}
+	if r.Method != http.MethodGet && r.Method != http.MethodHead { // It belongs to no operation, and so to no history.
+		operator, _, _ := r.BasicAuth()
+		c.Log.Warn().Str("operator", operator).Str("method", r.Method).Str("path", r.URL.Path).Msg("dashboard action")
+	}
 	c.Jobs.ServeHTTP(w, r)
 }
 

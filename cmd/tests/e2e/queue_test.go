@@ -56,3 +56,11 @@ func TestAPausedQueueIsShown(t *testing.T) {
 		paused(queue, "0")
 	}
 }
+
+func TestAChangeInTheDashboardIsLoggedWithItsOperator(t *testing.T) {
+	w := newWorld(t)
+	w.operator.ok(get, "/admin/jobs/api/queues", nil)
+	w.operator.expect(204, post, queues+"webhooks:pause", nil)
+	assert.Contains(t, w.log.String(), `"operator":"`+w.Info.OperatorUser+`","method":"POST","path":"`+queues+`webhooks:pause"`)
+	assert.Equal(t, 1, strings.Count(w.log.String(), "dashboard action"))
+}
