@@ -33,6 +33,9 @@ type servers struct {
 
 func newServers(url string) (*servers, error) {
 	hosts, err := hostsOf(url)
+	if errors.As(err, new(EnvironmentError)) {
+		return nil, err
+	}
 	if err != nil {
 		return nil, fmt.Errorf("DATABASE_URL %w", err)
 	}
@@ -68,7 +71,7 @@ func (s *servers) connect(ctx context.Context) (link, error) {
 		s.passOver(host)
 		failures = append(failures, fmt.Sprintf("%s:%d: %v", s.hosts[host].Host, s.hosts[host].Port, err))
 	}
-	return link{}, errors.New(strings.Join(failures, "; "))
+	return link{}, errors.New(strings.Join(failures, "; ") + environmentNote())
 }
 
 func (s *servers) connectTo(ctx context.Context, host int) (link, error) {

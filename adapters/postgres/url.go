@@ -13,7 +13,7 @@ import (
 // The driver's own error may quote the password.
 var errBadURL = errors.New("must be a URL such as postgres://user:password@host/database, or postgres://user:password@host1:port,host2:port/database")
 
-// CheckURL refuses what Open would.
+// CheckURL refuses what Open would. It gives an EnvironmentError if the fault is not the URL's.
 func CheckURL(url string) error {
 	_, err := hostsOf(url)
 	return err
@@ -21,9 +21,10 @@ func CheckURL(url string) error {
 
 // hostsOf gives the settings for each server that the URL names.
 func hostsOf(url string) ([]pq.Config, error) {
-	config, err := pq.NewConfig(withHostsInQuery(url))
+	url = withHostsInQuery(url)
+	config, err := pq.NewConfig(url)
 	if err != nil {
-		return nil, errBadURL
+		return nil, explain(err, url)
 	}
 	others := config.Multi
 	if config.Multi = nil; len(others) > 0 && config.TargetSessionAttrs == "" {

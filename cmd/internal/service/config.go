@@ -126,8 +126,20 @@ func (c *Config) readServer(p problems) {
 	p.unless(c.RemoteCalls >= 0, "REMOTE_CONCURRENCY", "must not be negative")
 	c.RemoteCalls = cmp.Or(c.RemoteCalls, max(128, c.Concurrency/2))
 	c.readTLS(p)
-	check(p, "DATABASE_URL", c.DatabaseURL, func(url string) (string, error) { return url, postgres.CheckURL(url) })
+	c.readDatabase(p)
 	c.redis = check(p, "REDIS_URL", c.RedisURL, func(url string) (jobs.Redis, error) { return jobs.ParseRedisURL(url, c.clientTLS) })
+}
+
+func (c *Config) readDatabase(p problems) {
+	if c.DatabaseURL == "" {
+		return
+	}
+	err := postgres.CheckURL(c.DatabaseURL)
+	if wrong, ok := errors.AsType[postgres.EnvironmentError](err); ok {
+		p.add(wrong.Variable, wrong.Problem)
+	} else if err != nil {
+		p.add("DATABASE_URL", err.Error())
+	}
 }
 
 func (c *Config) readAccess(p problems) {

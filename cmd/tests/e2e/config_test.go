@@ -112,3 +112,15 @@ func TestRenewedCertificatesArePickedUp(t *testing.T) {
 	assert.Equal(t, 401, callTLS(address, us, post, eventsPath, retired))
 	assert.Zero(t, process.Stop(syscall.SIGTERM))
 }
+
+func TestABadPostgresVariableIsNamed(t *testing.T) {
+	t.Parallel()
+	env := settings{"DATABASE_URL": newDatabase(t)}
+	for _, name := range []string{"serve", "migrate"} {
+		_, errs := run(t, 1, with(env, settings{"PGSSLMODE": "on"}), name)
+		assert.Contains(t, errs, "PGSSLMODE has a value")
+		assert.NotContains(t, errs, "DATABASE_URL must")
+	}
+	_, errs := run(t, 1, with(env, settings{"PGOPTIONS": "-c no_such_setting=1"}), "migrate")
+	assert.Contains(t, errs, "PGOPTIONS", "only the server can refuse this one")
+}
