@@ -26,16 +26,30 @@ func Connect(url string) (*sql.DB, error) {
 	return sql.OpenDB(plainConnector{connector{servers: s}}), nil
 }
 
+// plainConnector makes connections whose statements are cancelled when their context ends.
 type plainConnector struct{ connector }
 
 // Connect implements driver.Connector.
 func (c plainConnector) Connect(ctx context.Context) (driver.Conn, error) {
 	l, err := c.servers.connect(ctx)
-	return l.pqConn, err
+	if err != nil {
+		return nil, err
+	}
+	l.dialer.mayCancel = true
+	return l.pqConn, nil
 }
 
 // Migrate applies what is missing, under a lock, and returns how many migrations that was.
+// When ctx ends, the statement under way is cancelled. Each migration is one transaction or can be repeated, so the next run goes on.
 func (db *DB) Migrate(ctx context.Context) (applied int, err error) {
+	applied, err = db.migrate(ctx)
+	if err != nil && ctx.Err() != nil {
+		return applied, fmt.Errorf("stopped before the end; run `devolve migrate` again to finish: %w", context.Cause(ctx))
+	}
+	return applied, err
+}
+
+func (db *DB) migrate(ctx context.Context) (applied int, err error) {
 	const tries = 60
 	if _, err := db.pendingMigrations(ctx); err != nil {
 		return 0, err
@@ -58,7 +72,11 @@ func (db *DB) Migrate(ctx context.Context) (applied int, err error) {
 		if partial, ok := errors.AsType[*goose.PartialError](err); ok {
 			applied += len(partial.Applied)
 		}
-		time.Sleep(time.Second)
+		select {
+		case <-time.After(time.Second):
+		case <-ctx.Done():
+			return applied, ctx.Err()
+		}
 	}
 	return applied, fmt.Errorf("a long transaction keeps a table locked; end it, and run `devolve migrate` again: %w", err)
 }

@@ -47,6 +47,7 @@ type link struct {
 	pqConn
 	socket net.Conn
 	host   int
+	dialer *dialer
 }
 
 // pqConn is the part of lib/pq's connection that we use.
@@ -85,7 +86,7 @@ func (s *servers) connectTo(ctx context.Context, host int) (link, error) {
 	connector.Dialer(dialer)
 	conn, err := connector.Connect(ctx)
 	if err == nil && dialer.keep() {
-		return link{conn.(pqConn), dialer.socket, host}, nil
+		return link{conn.(pqConn), dialer.socket, host, dialer}, nil
 	}
 	if ctx.Err() != nil {
 		err = errors.New("no answer in time")
@@ -132,10 +133,15 @@ type dialer struct {
 	ctx    context.Context
 	socket net.Conn
 	keep   func() bool
+	// mayCancel is set, once the connection is ready, on one whose statements move no money.
+	mayCancel bool
 }
 
-// Dial implements pq.Dialer. Once ctx has ended it fails, so lib/pq can never send a request to cancel a statement.
+// Dial implements pq.Dialer. lib/pq cancels a statement over a second socket. By then ctx has ended, so that fails unless mayCancel is set.
 func (d *dialer) Dial(network, address string) (net.Conn, error) {
+	if d.mayCancel {
+		return net.DialTimeout(network, address, connectTimeout)
+	}
 	socket, err := new(net.Dialer).DialContext(d.ctx, network, address)
 	if err == nil {
 		d.socket, d.keep = socket, context.AfterFunc(d.ctx, func() { _ = socket.Close() })

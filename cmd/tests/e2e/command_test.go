@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"database/sql"
 	"encoding/csv"
 	"encoding/json"
 	"net"
@@ -17,6 +18,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pressly/goose/v3"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
@@ -26,6 +28,7 @@ import (
 	"devolve/cmd/internal/service"
 	"devolve/cmd/internal/testbed"
 	"devolve/domain/operation"
+	"devolve/migrations"
 	"devolve/ports"
 )
 
@@ -159,6 +162,55 @@ func TestMigrateAndClient(t *testing.T) {
 	assert.NotContains(t, out, gjson.Get(made, "clientSecret").String())
 	_, errs = run(t, 1, env, "client", "create", "--name", "x", "--account", "")
 	assert.Contains(t, errs, "--account must be a UUID")
+}
+
+func TestCtrlCStopsAMigrationThatWaits(t *testing.T) {
+	t.Parallel()
+	for name, row := range map[string]struct {
+		applied int64
+		lock    string
+	}{
+		"in a transaction":  {1, "LOCK goose_db_version IN SHARE MODE"},
+		"building an index": {4, "LOCK operations IN ROW EXCLUSIVE MODE"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			env := settings{"DATABASE_URL": newDatabase(t)}
+			db, err := sql.Open("postgres", env["DATABASE_URL"])
+			require.NoError(t, err)
+			defer db.Close()
+			earlier, err := goose.NewProvider(goose.DialectPostgres, db, migrations.Files)
+			require.NoError(t, err)
+			_, err = earlier.UpTo(t.Context(), row.applied)
+			require.NoError(t, err)
+			blocker, err := db.Begin()
+			require.NoError(t, err)
+			_, err = blocker.Exec(row.lock)
+			require.NoError(t, err)
+			waiting := func() (backends int) {
+				const query = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+				require.NoError(t, db.QueryRow(query).Scan(&backends))
+				return backends
+			}
+
+			migrate := command(env, "migrate")
+			var errs lockedBuffer
+			migrate.Stderr = &errs
+			process, err := stores.StartProcess(migrate)
+			require.NoError(t, err)
+			eventually(t, 1, waiting)
+			assert.Equal(t, 1, process.Stop(syscall.SIGINT))
+			require.Contains(t, errs.String(), "run `devolve migrate` again")
+			eventually(t, 0, waiting) // A statement that went on would keep the next run out.
+
+			require.NoError(t, blocker.Rollback())
+			run(t, 0, env, "migrate")
+			run(t, 0, env, "client", "list")
+			var invalid int
+			require.NoError(t, db.QueryRow("SELECT count(*) FROM pg_index WHERE NOT indisvalid").Scan(&invalid))
+			assert.Zero(t, invalid)
+		})
+	}
 }
 
 func TestReconcile(t *testing.T) {
