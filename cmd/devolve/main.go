@@ -35,8 +35,15 @@ type exitError struct {
 	error
 }
 
-// stopLimit ends the process after a signal, whatever hangs. What is cut short is taken up again as after a crash.
-const stopLimit = 28 * time.Second
+// stopLimit is how long a command has to end by itself after a signal, whatever hangs. What is cut short is taken up again as after a crash.
+func stopLimit(command string) time.Duration {
+	switch command {
+	case "serve", "sandbox", "demo": // They have requests and steps to finish.
+		return 28 * time.Second
+	}
+	// The others need only a moment, unless they wait on what no context ends: a pipe, or a statement that must not be cancelled.
+	return 2 * time.Second
+}
 
 func main() { os.Exit(run()) }
 
@@ -56,8 +63,11 @@ func run() int {
 	defer stop()
 	defer context.AfterFunc(ctx, func() {
 		stop() // A second signal ends the process at once.
-		time.Sleep(stopLimit)
+		time.Sleep(stopLimit(command.Command()))
 		fmt.Fprintln(os.Stderr, "devolve: gave up waiting for what was under way")
+		if command.Command() == "reconcile" {
+			os.Exit(exitUnfinished)
+		}
 		os.Exit(1)
 	})()
 	command.BindTo(ctx, (*context.Context)(nil))
