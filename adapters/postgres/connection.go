@@ -82,6 +82,10 @@ func exchange[T any](c *connection, do func(context.Context) (T, error)) (T, err
 	if errors.Is(err, os.ErrDeadlineExceeded) || codeOf(err) == pqerror.ReadOnlySQLTransaction {
 		c.distrust()
 	}
+	if isLostStatement(err) {
+		c.broken = true
+		c.servers.statementLostAt.Store(new(time.Now()))
+	}
 	return answer, err
 }
 

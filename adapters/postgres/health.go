@@ -41,6 +41,11 @@ const probeStatement = `WITH
 // Ping checks that the database commits, with the acknowledgement of its synchronous standby if it has one.
 func (db *DB) Ping(ctx context.Context) error {
 	const pauseAfterFailure = 250 * time.Millisecond
+	// A pooler can be put into transaction mode while we run. A probe then often gets through by luck, while other statements fail.
+	const distrustOfPooler = time.Minute
+	if lost := db.servers.statementLostAt.Load(); lost != nil && time.Since(*lost) < distrustOfPooler {
+		return fmt.Errorf("%w: %w", ports.ErrUnavailable, errLosesStatements)
+	}
 	if failure := db.health.lastFailure.Load(); failure != nil && time.Since(failure.at) < pauseAfterFailure {
 		return failure.err
 	}

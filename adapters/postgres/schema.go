@@ -23,11 +23,15 @@ func Connect(url string) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sql.OpenDB(plainConnector{connector{servers: s}}), nil
+	return sql.OpenDB(plainConnector{connector: connector{servers: s}}), nil
 }
 
 // plainConnector makes connections whose statements are cancelled when their context ends.
-type plainConnector struct{ connector }
+type plainConnector struct {
+	connector
+	// lifetime, unless it is zero, is how long after its start a connection stops waiting for the server.
+	lifetime time.Duration
+}
 
 // Connect implements driver.Connector.
 func (c plainConnector) Connect(ctx context.Context) (driver.Conn, error) {
@@ -36,6 +40,9 @@ func (c plainConnector) Connect(ctx context.Context) (driver.Conn, error) {
 		return nil, err
 	}
 	l.dialer.mayCancel = true
+	if c.lifetime > 0 {
+		_ = l.socket.SetDeadline(time.Now().Add(c.lifetime)) // A closed socket fails the first statement itself.
+	}
 	return l.pqConn, nil
 }
 
@@ -58,7 +65,7 @@ func (db *DB) migrate(ctx context.Context) (applied int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	plain := sql.OpenDB(plainConnector{connector{servers: db.servers}})
+	plain := sql.OpenDB(plainConnector{connector: connector{servers: db.servers}})
 	defer plain.Close()
 	provider, err := goose.NewProvider(goose.DialectPostgres, plain, migrations.Files, goose.WithSessionLocker(locker))
 	if err != nil {

@@ -29,6 +29,8 @@ type servers struct {
 	startedAt string
 	// generation rises whenever the connections made so far may lead to a server that is no longer the primary.
 	generation atomic.Int64
+	// statementLostAt is when a connection last found that its backend did not have its prepared statements.
+	statementLostAt atomic.Pointer[time.Time]
 }
 
 func newServers(url string) (*servers, error) {

@@ -63,11 +63,14 @@ func Logger(out io.Writer, config Config) zerolog.Logger {
 	return zerolog.New(out).Level(config.Level).With().Timestamp().Logger()
 }
 
-// OpenDatabase refuses one that needs migrating.
+// OpenDatabase refuses one that needs migrating, or that is behind a pooler that loses prepared statements.
 func OpenDatabase(ctx context.Context, url string, connections int) (*postgres.DB, error) {
 	db, err := postgres.Open(url, connections)
 	if err != nil {
 		return nil, err
+	}
+	if err := db.CheckPooler(ctx); err != nil {
+		return nil, errors.Join(err, db.Close())
 	}
 	if err := db.CheckSchema(ctx); err != nil {
 		return nil, errors.Join(err, db.Close())
