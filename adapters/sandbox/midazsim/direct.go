@@ -108,6 +108,15 @@ func (b *Book) ForgetKeys() {
 	clear(b.keys)
 }
 
+// ReopenHold makes a hold pending again if its record says that it was closed, and it was not. Only Midaz's administrator can do that.
+func (b *Book) ReopenHold(id string) {
+	b.sim.mu.Lock()
+	defer b.sim.mu.Unlock()
+	if t := b.transactions[id]; t != nil && t.hold && t.commits+t.cancels == 0 {
+		t.status = pending
+	}
+}
+
 // CorrectSurplus undoes, on the record, what ApplyTwice and Forget have applied off it. It gives the legs that they applied.
 func (b *Book) CorrectSurplus() (legs []Leg) {
 	b.sim.mu.Lock()

@@ -63,7 +63,8 @@ func (s *Simulator) routeSettings() {
 			return errBadJSON
 		}
 		s.indexes = append(s.indexes, made)
-		return answer{Status: http.StatusCreated, Body: made}
+		named := map[string]string{"indexName": "metadata." + made.Key + "_1", "entityName": made.Entity, "metadataKey": made.Key}
+		return answer{Status: http.StatusCreated, Body: named}
 	})
 }
 

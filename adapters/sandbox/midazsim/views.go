@@ -40,10 +40,13 @@ func (s *Simulator) exceedsPageLimit(r *http.Request) bool {
 	return limitOf(r) > cmp.Or(s.behaviour.PageLimit, 100)
 }
 
-// isWithin takes each end as a day or as a second, in UTC, and includes the whole of it.
+// isWithin takes each end as a day or as an instant, in UTC, and includes it.
 func isWithin(at time.Time, first, last string) bool {
-	second := at.UTC().Format(time.DateTime)
-	return second >= first && second[:min(len(last), len(second))] <= last
+	instant := at.UTC().Format(time.DateTime + ".999999")
+	if len(last) == len(time.DateOnly) {
+		last += " 23:59:60"
+	}
+	return instant >= first && instant <= last
 }
 
 func (b *Book) readTransaction(r *http.Request) answer {
