@@ -60,7 +60,7 @@ linters:
         posting:
           list-mode: strict
           files: ["**/application/internal/posting/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/parallel]
         restraints:
           list-mode: strict
           files: ["**/application/internal/restraints/**", "!$test"]
@@ -100,7 +100,7 @@ linters:
         backoffice:
           list-mode: strict
           files: ["**/application/internal/backoffice/**", "!$test"]
-          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/restraints, devolve/application/internal/payouts, devolve/application/internal/disputes, devolve/application/internal/books, devolve/application/internal/webhooks]
+          allow: [$gostd, devolve/domain, devolve/ports, devolve/application/internal/engine, devolve/application/internal/refuse, devolve/application/internal/posting, devolve/application/internal/restraints, devolve/application/internal/payouts, devolve/application/internal/disputes, devolve/application/internal/books, devolve/application/internal/webhooks, devolve/application/internal/parallel]
         # An adapter may use the shared helpers, and no other adapter.
         adapters:
           list-mode: lax

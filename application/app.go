@@ -14,6 +14,7 @@ import (
 	"devolve/application/internal/imports"
 	"devolve/application/internal/inbox"
 	"devolve/application/internal/payouts"
+	"devolve/application/internal/posting"
 	"devolve/application/internal/transfers"
 	"devolve/application/internal/webhooks"
 	"devolve/domain/cashin"
@@ -45,6 +46,9 @@ type Ports struct {
 	Clearing ports.Clearing
 	// Without Books, reconciliation starts only from our own records.
 	Books ports.Books
+	// Without Holds, a hold is read back after it is closed. Without Journal, a record that the ledger cannot serve stops the day's list.
+	Holds   ports.Holds
+	Journal ports.Journal
 	// Now is business time, which the sandbox can move.
 	Now func() time.Time
 	// NewID gives ids that sort by creation.
@@ -97,27 +101,29 @@ type App struct {
 
 // New assembles the application. A part may use those before it, and its reactions run after theirs.
 func New(p Ports, policy Policy) *App {
+	p = withFallbacks(p)
 	e := engine.New(
 		engine.Ports{Store: p.Store, Schedule: p.Schedule, Queue: p.Queue, Observe: p.Observe, Now: p.Now, NewID: p.NewID},
 		engine.Timeouts{Step: policy.StepTimeout, Lease: policy.Lease(), Busy: policy.Patience, News: policy.Patience / 2},
 	)
+	moving := posting.New(e, posting.Config{Ledger: p.Ledger, Holds: p.Holds, Books: p.Books})
 	showing := transfers.New(e, p.Store)
 	receiving := cashins.New(e, cashins.Config{
-		Settings: p.Settings, Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT,
+		Settings: p.Settings, Posting: moving, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT,
 		ISPB: policy.ISPB, DefaultFee: policy.DefaultFee, BlockAlias: policy.BlockAlias, ClearingAlias: policy.ClearingAlias,
 	})
 	paying := payouts.New(e, payouts.Config{
-		Settings: p.Settings, Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT, Transfers: showing, CashIns: receiving,
+		Settings: p.Settings, Ledger: p.Ledger, Posting: moving, Directory: p.Directory, Provider: p.Provider, DICT: p.DICT, Transfers: showing, CashIns: receiving,
 		ISPB: policy.ISPB, RefundWindowDays: policy.RefundWindowDays,
 	})
 	disputing := disputes.New(e, disputes.Config{
-		Ledger: p.Ledger, Directory: p.Directory, Provider: p.Provider, Payouts: paying,
+		Posting: moving, Directory: p.Directory, Provider: p.Provider, Payouts: paying,
 		ISPB: policy.ISPB, Deadlines: policy.Deadlines, BlockAlias: policy.BlockAlias, SweepInterval: policy.SweepInterval,
 		Institution: policy.Institution, PayAtOnce: policy.PayAtOnce,
 	})
 	hearing := inbox.New(e, inbox.Config{Store: p.Store, CashIns: receiving, Disputes: disputing, ISPB: policy.ISPB})
 	reconciling := books.New(e, books.Config{
-		Store: p.Store, Ledger: p.Ledger, Provider: p.Provider, Clearing: p.Clearing, Books: p.Books,
+		Store: p.Store, Ledger: p.Ledger, Provider: p.Provider, Clearing: p.Clearing, Books: p.Books, Journal: p.Journal, Posting: moving,
 		ClearingAlias: policy.ClearingAlias, BlockAlias: policy.BlockAlias,
 	})
 	announcing := webhooks.New(e, webhooks.Config{
@@ -125,7 +131,7 @@ func New(p Ports, policy Policy) *App {
 		DefaultEndpoint: policy.DefaultEndpoint, FlowURLs: policy.FlowURLs,
 	})
 	operating := backoffice.New(e, backoffice.Config{
-		Store: p.Store, Settings: p.Settings, Statistics: p.Statistics, Ledger: p.Ledger, Webhooks: announcing, Books: reconciling,
+		Store: p.Store, Settings: p.Settings, Statistics: p.Statistics, Ledger: p.Ledger, Posting: moving, Webhooks: announcing, Books: reconciling,
 		Retention: policy.Retention,
 	})
 	importing := imports.New(e, imports.Config{Store: p.Store, Settings: p.Settings, Directory: p.Directory, CashIns: receiving, ISPB: policy.ISPB})

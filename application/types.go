@@ -56,6 +56,7 @@ type (
 	AuditOrder = books.AuditOrder
 
 	Dossier = backoffice.Dossier
+	Doubt   = backoffice.Doubt
 
 	Import        = imports.Import
 	ImportOutcome = imports.Outcome

@@ -129,6 +129,7 @@ type backofficeUseCases interface {
 	Search(ctx context.Context, query ports.Query) ([]operation.Operation, error)
 	Backlog(ctx context.Context) (ports.Backlog, error)
 	Volumes(ctx context.Context, since time.Time) ([]ports.Volume, error)
+	Doubts(ctx context.Context, limit int) ([]Doubt, error)
 	RetryNow(ctx context.Context, id operation.ID) error
 	CreditAllTheSame(ctx context.Context, id operation.ID) error
 	SendBackTheRest(ctx context.Context, id operation.ID) error

@@ -21,3 +21,9 @@ type Books interface {
 	// KeyedTransactions leaves out those that have no key of ours, and reversals.
 	KeyedTransactions(ctx context.Context, oldest time.Time, page ledger.Page) (transactions []ledger.Transaction, cursor string, err error)
 }
+
+// Journal lists the ledger's transactions by the second, so that a list can go around a record that fails with ErrUnservable.
+type Journal interface {
+	// OurTransactions has those with a key of ours, and their reversals. It may give some from just outside the period. The last page has no cursor.
+	OurTransactions(ctx context.Context, created Period, cursor string) (transactions []ledger.Transaction, next string, err error)
+}

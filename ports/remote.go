@@ -37,6 +37,13 @@ type Ledger interface {
 	Search(ctx context.Context, key ledger.Key) ([]ledger.Transaction, error)
 }
 
+// Holds is a ledger that shows what closing a hold has done.
+type Holds interface {
+	// FinishHold commits a hold (to ledger.Posted) or cancels it. Done gives the ledger's answer, which has yet to be checked.
+	// A hold that is no longer pending, or that another call has locked, is Unknown with the code fault.InProgress.
+	FinishHold(ctx context.Context, hold ledger.TransactionID, to ledger.Status) call.Result[ledger.Transaction]
+}
+
 // Directory knows the accounts and their holders. It fails with ErrNotFound or ErrUnavailable.
 type Directory interface {
 	Account(ctx context.Context, id ledger.AccountID) (ledger.Account, error)

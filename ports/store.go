@@ -25,6 +25,8 @@ var (
 	ErrTimeout = errors.New("timed out")
 	// ErrCommitUnknown is an ErrUnavailable after which the change may have been written, or may yet be.
 	ErrCommitUnknown = fmt.Errorf("%w: the commit was not acknowledged", ErrUnavailable)
+	// ErrUnservable is an ErrUnavailable from a ledger that works, and fails on one of the records that were asked for. That may never pass.
+	ErrUnservable = fmt.Errorf("%w: Midaz cannot serve one of the records", ErrUnavailable)
 	// ErrUnreadable means that an operation's stored state is damaged.
 	ErrUnreadable = errors.New("cannot be read")
 	// ErrConflict means that someone else saved first. Nothing was written: load again and retry.

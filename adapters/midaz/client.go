@@ -95,9 +95,11 @@ const (
 	codeNoFunds      errorCode = "0018"
 	codeUnknownAlias errorCode = "0019"
 	codeNotAllowed   errorCode = "0024"
+	codePageTooLong  errorCode = "0080"
 	codeKeyInUse     errorCode = "0084"
 	codeNoAlias      errorCode = "0085"
 	codeNotPending   errorCode = "0099"
+	codeNoRoute      errorCode = "0114"
 	codeTryAgain     errorCode = "0174"
 	codeNoSuchPath   errorCode = "0484"
 	codeHoldLocked   errorCode = "0486"
@@ -131,11 +133,12 @@ func failed[T any](answer remote.Answer) call.Result[T] {
 // get gives ports.ErrNotFound only for the code that means so: a bare 404 may be an outage, or a wrong URL.
 func get[T any](ctx context.Context, c *Client, request remote.Request, missing errorCode) (T, error) {
 	request.Method = http.MethodGet
-	answer := c.Do(ctx, request)
-	if missing != "" && codeOf(answer) == missing {
-		return *new(T), ports.ErrNotFound
-	}
-	return decode[T](answer)
+	return remote.Read(ctx, c.Client, request, func(answer remote.Answer) (T, error) {
+		if missing != "" && codeOf(answer) == missing {
+			return *new(T), ports.ErrNotFound
+		}
+		return decode[T](answer)
+	})
 }
 
 // decode leaves all but a readable success to remote.Decode.

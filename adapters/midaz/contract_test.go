@@ -3,10 +3,8 @@ package midaz_test
 import (
 	"cmp"
 	"io"
-	"maps"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"testing"
 	"time"
 
@@ -17,6 +15,7 @@ import (
 	"devolve/adapters/midaz"
 	"devolve/adapters/remote"
 	"devolve/adapters/sandbox/midazsim"
+	"devolve/adapters/sandbox/testledger"
 	"devolve/domain/call"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
@@ -32,47 +31,24 @@ var options = remote.Options{Timeout: 30 * time.Second, Observe: func(string, st
 // suite is a new organization and ledger in the Midaz at MIDAZ_TEST_URL, which must run without authentication, or else in the simulator.
 type suite struct {
 	*midaz.Client
-	t      *testing.T
-	config midaz.Config
-	book   string
+	t       *testing.T
+	config  midaz.Config
+	scratch *testledger.Ledger
 }
 
 func newSuite(t *testing.T) *suite {
-	url, crm := os.Getenv("MIDAZ_TEST_URL"), os.Getenv("MIDAZ_TEST_CRM_URL")
-	if url == "" {
+	server := testledger.FromEnvironment()
+	if server.URL == "" {
 		simulator := httptest.NewServer(midazsim.New(time.Now, ""))
 		t.Cleanup(simulator.Close)
-		url, crm = simulator.URL, simulator.URL
+		server.URL, server.CRMURL = simulator.URL, simulator.URL
 	}
-	s := &suite{t: t, config: midaz.Config{OnboardingURL: url, TransactionURL: url, CRMURL: crm, CRMVersion: map[bool]int{true: 4, false: 3}[os.Getenv("MIDAZ_TEST_CRM_VERSION") == "4"]}}
-	s.config.Organization = s.setUp(http.MethodPost, url+"/v1/organizations", object{"legalName": "Devolve " + uuid.NewString(), "legalDocument": "11222333000181"})
-	ledgers := url + "/v1/organizations/" + s.config.Organization + "/ledgers"
-	s.config.Ledger = s.setUp(http.MethodPost, ledgers, object{"name": "Pix"})
-	s.book, s.Client = ledgers+"/"+s.config.Ledger, midaz.New(s.config, options)
-	s.setUp(http.MethodPost, s.book+"/assets", object{"name": "Real", "type": "currency", "code": "BRL"})
-	return s
-}
-
-// setUp makes a call that the adapter has no need of, and gives the id in its answer.
-func (s *suite) setUp(method, url string, body any) string {
-	answer := remote.New("Midaz", options, nil).Do(s.t.Context(), remote.Request{
-		Method: method, URL: url, Body: body, Header: http.Header{"X-Organization-Id": {s.config.Organization}},
-	})
-	made, err := remote.Decode[struct {
-		ID    string
-		Items []struct{ ID string }
-	}](answer)
-	require.NoError(s.t, err, "%s: %s", url, answer.Body)
-	if len(made.Items) > 0 {
-		return made.Items[0].ID
+	scratch := testledger.New(t, server)
+	config := midaz.Config{
+		OnboardingURL: server.URL, TransactionURL: server.URL, CRMURL: server.CRMURL, CRMVersion: server.CRMVersion,
+		Organization: scratch.Organization, Ledger: scratch.ID,
 	}
-	return made.ID
-}
-
-func (s *suite) open(alias string, more object) ledger.AccountID {
-	account := object{"name": "Account " + alias, "assetCode": "BRL", "type": "deposit", "alias": alias}
-	maps.Copy(account, more)
-	return ledger.AccountID(s.setUp(http.MethodPost, s.book+"/accounts", account))
+	return &suite{Client: midaz.New(config, options), t: t, config: config, scratch: scratch}
 }
 
 func movement(from, to ledger.Legs, hold bool) ledger.Movement {
@@ -85,7 +61,21 @@ func (s *suite) post(m ledger.Movement) (result call.Result[ledger.Transaction])
 		result = s.Post(s.t.Context(), m)
 		return result.Code != fault.InProgress
 	}, 10*time.Second, 20*time.Millisecond)
+	assert.True(s.t, result.Outcome != call.Done || m.Is(result.Value), "%+v", result.Value)
 	return result
+}
+
+// finish closes a hold, and checks that both the answer and the record show it by their operations.
+func (s *suite) finish(hold ledger.Movement, id ledger.TransactionID, target ledger.Status) {
+	s.t.Helper()
+	hold.Confirm(id)
+	answer := s.FinishHold(s.t.Context(), id, target)
+	require.Equal(s.t, target, answer.Value.Status, answer.Detail)
+	assert.True(s.t, hold.IsClosedIn(answer.Value), "%+v", answer.Value)
+	require.EventuallyWithT(s.t, func(t *assert.CollectT) {
+		record, err := s.Transaction(s.t.Context(), id)
+		assert.True(t, hold.IsClosedIn(record), "%+v %v", record, err)
+	}, 10*time.Second, 20*time.Millisecond)
 }
 
 func (s *suite) hasAvailable(alias ledger.Alias, want pix.Amount) {
@@ -112,8 +102,8 @@ func (s *suite) becomes(m ledger.Movement, id ledger.TransactionID, status ledge
 
 func TestLedgerContract(t *testing.T) {
 	s, ctx := newSuite(t), t.Context()
-	s.open("@pix:customer", nil)
-	s.open("@fees", nil)
+	s.scratch.Open("@pix:customer", nil)
+	s.scratch.Open("@fees", nil)
 	credit := movement(ledger.One(ledger.External, 50_000_00), ledger.One("@pix:customer", 49_000_00).Plus("@fees", 1_000_00), false)
 	first := s.post(credit)
 	require.Equal(t, call.Done, first.Outcome, first.Detail)
@@ -127,7 +117,7 @@ func TestLedgerContract(t *testing.T) {
 		id := s.post(hold).Value.ID
 		s.becomes(hold, id, ledger.Held)
 		s.hasAvailable("@fees", 0)
-		assert.Equal(t, target, s.CloseHold(ctx, id, target).Value)
+		s.finish(hold, id, target)
 		s.becomes(hold, id, target)
 		for _, again := range []ledger.Status{ledger.Posted, ledger.Cancelled} {
 			assert.Equal(t, target, s.CloseHold(ctx, id, again).Value, "a closed hold says what it is")
@@ -151,10 +141,10 @@ func TestLedgerContract(t *testing.T) {
 
 func TestAccountFlagsContract(t *testing.T) {
 	s, ctx := newSuite(t), t.Context()
-	s.open("@blocked", object{"blocked": true})
-	s.open("@inactive", object{"status": object{"code": "INACTIVE"}})
-	s.open("@frozen", nil)
-	s.setUp(http.MethodPatch, s.book+"/balances/"+s.setUp(http.MethodGet, s.book+"/accounts/alias/@frozen/balances", nil),
+	s.scratch.Open("@blocked", object{"blocked": true})
+	s.scratch.Open("@inactive", object{"status": object{"code": "INACTIVE"}})
+	s.scratch.Open("@frozen", nil)
+	s.scratch.Call(http.MethodPatch, s.scratch.Book+"/balances/"+s.scratch.Call(http.MethodGet, s.scratch.Book+"/accounts/alias/@frozen/balances", nil),
 		object{"allowSending": false, "allowReceiving": false})
 	for alias, want := range map[ledger.Alias]fault.Code{"@blocked": fault.RecipientInvalid, "@inactive": fault.RecipientInvalid, "@frozen": fault.RecipientCannotReceive} {
 		account, err := s.AccountByAlias(ctx, alias)
@@ -171,23 +161,11 @@ func TestCRMContract(t *testing.T) {
 	if s.config.CRMURL == "" {
 		t.Skip("MIDAZ_TEST_CRM_URL is not set")
 	}
-	holders, links := s.config.CRMURL+"/v1/holders", "/aliases"
-	if s.config.CRMVersion == 4 {
-		holders, links = s.config.CRMURL+"/v1/organizations/"+s.config.Organization+"/holders", "/instruments"
-	}
-	holder := holders + "/" + s.setUp(http.MethodPost, holders, object{
-		"type": "NATURAL_PERSON", "name": "Ana Souza", "document": "52998224725", "externalId": uuid.NewString(),
-		"contact": object{"primaryEmail": "ana@example.com"}, "naturalPerson": object{"birthDate": "1990-01-01", "status": "Active"},
-	})
-	link := func(account ledger.AccountID, number string) string {
-		return holder + links + "/" + s.setUp(http.MethodPost, holder+links, object{"ledgerId": s.config.Ledger, "accountId": account, "bankingDetails": object{
-			"branch": "0001", "account": number, "type": "CACC", "openingDate": "2025-01-02", "countryCode": "BR", "bankId": "12345678",
-		}})
-	}
-	id := s.open("@ana", nil)
-	ana := link(id, "0123456-7")
-	link(s.open("@twin1", nil), "7654321")
-	link(s.open("@twin2", nil), "7654321")
+	holder := s.scratch.AddHolder("Ana Souza", "52998224725")
+	id := s.scratch.Open("@ana", nil)
+	ana := s.scratch.Link(holder, id, "0123456-7")
+	s.scratch.Link(holder, s.scratch.Open("@twin1", nil), "7654321")
+	s.scratch.Link(holder, s.scratch.Open("@twin2", nil), "7654321")
 
 	require.NoError(t, s.ProbeCRM(ctx, s.config.CRMVersion))
 
@@ -203,46 +181,62 @@ func TestCRMContract(t *testing.T) {
 	_, err = s.Account(ctx, ledger.AccountID(uuid.NewString()))
 	assert.ErrorIs(t, err, ports.ErrNotFound)
 
-	s.setUp(http.MethodPatch, ana, object{"bankingDetails": object{"closingDate": time.Now().UTC().AddDate(0, 0, 1).Format(time.DateOnly)}})
+	s.scratch.Call(http.MethodPatch, ana, object{"bankingDetails": object{"closingDate": time.Now().UTC().AddDate(0, 0, 1).Format(time.DateOnly)}})
 	account, err = s.Account(ctx, id)
 	assert.Equal(t, []any{true, nil}, []any{account.Closed, err})
 }
 
 func TestRoutesContract(t *testing.T) {
 	s := newSuite(t)
-	s.open("@ana", nil)
-	s.open("@clearing", nil)
+	s.scratch.Open("@ana", nil)
+	s.scratch.Open("@clearing", nil)
 	route := func(side string, actions ...string) string {
 		entries, rubric := object{}, object{"code": "1", "description": "Pix"}
 		for _, action := range actions {
 			entries[action] = object{"debit": rubric, "credit": rubric}
 		}
-		return s.setUp(http.MethodPost, s.book+"/operation-routes", object{"title": side, "operationType": side, "accountingEntries": entries})
+		return s.scratch.Call(http.MethodPost, s.scratch.Book+"/operation-routes", object{"title": side, "operationType": side, "accountingEntries": entries})
 	}
 	routes := midaz.Routes{Source: route("source", "direct", "hold", "commit", "cancel"), Destination: route("destination", "direct", "commit")}
-	routes.Transaction = s.setUp(http.MethodPost, s.book+"/transaction-routes", object{"title": "Pix", "operationRoutes": []string{routes.Source, routes.Destination}})
-	s.setUp(http.MethodPatch, s.book+"/settings", object{"accounting": object{"validateRoutes": true}})
+	routes.Transaction = s.scratch.Call(http.MethodPost, s.scratch.Book+"/transaction-routes", object{"title": "Pix", "operationRoutes": []string{routes.Source, routes.Destination}})
+	s.scratch.Call(http.MethodPatch, s.scratch.Book+"/settings", object{"accounting": object{"validateRoutes": true}})
 	credit := movement(ledger.One(ledger.External, 100_00), ledger.One("@ana", 100_00), false)
 	assert.Contains(t, s.post(credit).Detail, "0114")
 
+	s.config.Routes = midaz.Routes{Transaction: routes.Transaction, Source: routes.Destination, Destination: routes.Destination}
+	require.EqualError(t, midaz.New(s.config, options).CheckRoutes(t.Context()), "the source route lacks the actions hold, cancel")
 	s.config.Routes = routes
 	s.Client = midaz.New(s.config, options)
+	require.NoError(t, s.CheckRoutes(t.Context()))
 	s.becomes(credit, s.post(credit).Value.ID, ledger.Posted)
 	for _, target := range []ledger.Status{ledger.Cancelled, ledger.Posted} {
 		hold := movement(ledger.One("@ana", 10_00), ledger.One("@clearing", 10_00), true)
 		id := s.post(hold).Value.ID
 		s.becomes(hold, id, ledger.Held)
-		s.CloseHold(t.Context(), id, target)
+		s.finish(hold, id, target)
 		s.becomes(hold, id, target)
 	}
 	s.hasAvailable("@ana", 90_00)
+	for _, validated := range []bool{true, false} { // Each hold is closed under the other setting.
+		holds := map[ledger.Status]ledger.Movement{}
+		for _, target := range []ledger.Status{ledger.Cancelled, ledger.Posted} {
+			hold := movement(ledger.One("@ana", 10_00), ledger.One("@clearing", 10_00), true)
+			hold.Confirm(s.post(hold).Value.ID)
+			holds[target] = hold
+		}
+		s.scratch.Call(http.MethodPatch, s.scratch.Book+"/settings", object{"accounting": object{"validateRoutes": !validated}})
+		for target, hold := range holds {
+			s.finish(hold, hold.Transaction, target)
+		}
+	}
+	s.hasAvailable("@ana", 70_00)
 }
 
 // gaps reads an account's chain as reconciliation does.
 func (s *suite) gaps(t require.TestingT, alias ledger.Alias) (amounts []pix.Amount) {
 	live, err := s.Standing(s.t.Context(), alias)
 	require.NoError(t, err)
-	entries, _, err := s.Entries(s.t.Context(), live.Account, ledger.FirstPage(time.Now()))
+	entries, _, err := s.Entries(s.t.Context(), live.Account, ledger.FirstPageOfAll(time.Now()))
 	require.NoError(t, err)
 	chain := reconcile.Chain{{From: live.Position, To: live.Position}}
 	for _, entry := range entries {
@@ -256,14 +250,14 @@ func (s *suite) gaps(t require.TestingT, alias ledger.Alias) (amounts []pix.Amou
 
 func TestBooksContract(t *testing.T) {
 	s, ctx, start := newSuite(t), t.Context(), time.Now()
-	s.open("@ana", nil)
-	s.open("@clearing", nil)
+	s.scratch.Open("@ana", nil)
+	s.scratch.Open("@clearing", nil)
 	s.post(movement(ledger.One(ledger.External, 100_00), ledger.One("@ana", 100_00), false))
 	for amount, target := range map[pix.Amount]ledger.Alias{10_00: ledger.External, 20_00: "@clearing"} {
 		hold := movement(ledger.One("@ana", amount), ledger.One(target, amount), true)
 		id := s.post(hold).Value.ID
 		s.becomes(hold, id, ledger.Held)
-		s.CloseHold(ctx, id, ledger.Cancelled)
+		s.finish(hold, id, ledger.Cancelled)
 	}
 	require.EventuallyWithT(t, func(t *assert.CollectT) {
 		assert.Empty(t, s.gaps(t, "@ana"))
@@ -274,10 +268,69 @@ func TestBooksContract(t *testing.T) {
 	}, 10*time.Second, 20*time.Millisecond)
 
 	assert.NoError(t, s.FindLedger(ctx))
+	assert.NoError(t, s.CheckPageSize(ctx))
+	assert.Empty(t, s.Forbidden(ctx))
 	validates, err := s.ValidatesRoutes(ctx)
 	assert.Equal(t, []any{false, nil}, []any{validates, err})
 	s.config.Ledger = uuid.NewString()
 	assert.ErrorIs(t, midaz.New(s.config, options).FindLedger(ctx), ports.ErrNotFound)
+}
+
+func TestHistoryContract(t *testing.T) {
+	s, ctx, start := newSuite(t), t.Context(), time.Now().Truncate(time.Second)
+	s.scratch.Open("@ana", nil)
+	credit := movement(ledger.One(ledger.External, 100_00), ledger.One("@ana", 100_00), false)
+	id := s.post(credit).Value.ID
+	leg := func(alias ledger.Alias) []object {
+		return []object{{"accountAlias": alias, "amount": object{"asset": "BRL", "value": "7"}}}
+	}
+	s.scratch.Call(http.MethodPost, s.scratch.Book+"/transactions/json", object{
+		"transactionDate": start.AddDate(0, 0, -40).UTC().Format(time.RFC3339),
+		"send":            object{"asset": "BRL", "value": "7", "source": object{"from": leg(ledger.External)}, "distribute": object{"to": leg("@ana")}},
+	})
+	reversal := ledger.TransactionID(s.scratch.Call(http.MethodPost, s.scratch.Book+"/transactions/"+string(id)+"/revert", nil))
+	require.EventuallyWithT(t, func(t *assert.CollectT) {
+		assert.Empty(t, s.gaps(t, "@ana"))
+		live, err := s.Standing(ctx, "@ana")
+		require.NoError(t, err)
+		entries, _, err := s.Entries(ctx, live.Account, ledger.FirstPageOfAll(time.Now()))
+		require.NoError(t, err)
+		require.Len(t, entries, 3)
+		assert.Equal(t, []ledger.TransactionID{reversal, id}, []ledger.TransactionID{entries[0].Transaction, entries[2].Transaction})
+		assert.False(t, entries[1].DoneBy().Before(start), "a backdated entry tells when it was written")
+
+		found, err := s.Search(ctx, credit.Key)
+		require.NoError(t, err)
+		require.Len(t, found, 1)
+		assert.Equal(t, reversal, found[0].ReversedBy)
+		listed, _, err := s.OurTransactions(ctx, ports.Period{From: start, To: time.Now().Add(time.Second)}, "")
+		require.NoError(t, err)
+		require.Len(t, listed, 2)
+		assert.Equal(t, id, listed[0].Reverses)
+	}, 10*time.Second, 20*time.Millisecond)
+}
+
+func TestOverdraftContract(t *testing.T) {
+	s := newSuite(t)
+	s.scratch.Open("@ana", nil)
+	s.scratch.Open("@clearing", nil)
+	balance := s.scratch.Call(http.MethodGet, s.scratch.Book+"/accounts/alias/@ana/balances", nil)
+	s.scratch.Call(http.MethodPatch, s.scratch.Book+"/balances/"+balance, object{"settings": object{"allowOverdraft": true}})
+	made := func(m ledger.Movement) ledger.TransactionID {
+		result := s.post(m)
+		require.Equal(t, call.Done, result.Outcome, result.Detail)
+		return result.Value.ID
+	}
+	made(movement(ledger.One(ledger.External, 10_00), ledger.One("@ana", 10_00), false))
+	for _, target := range []ledger.Status{ledger.Cancelled, ledger.Posted, ledger.Cancelled} {
+		hold := movement(ledger.One("@ana", 30_00), ledger.One("@clearing", 30_00), true)
+		s.finish(hold, made(hold), target)
+	}
+	made(movement(ledger.One("@ana", 5_00), ledger.One(ledger.External, 5_00), false))
+	for _, amount := range []pix.Amount{5_00, 50_00} {
+		made(movement(ledger.One(ledger.External, amount), ledger.One("@ana", amount), false))
+	}
+	s.hasAvailable("@ana", 30_00)
 }
 
 // v4's answers are as its source reads. They have not been recorded.

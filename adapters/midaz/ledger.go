@@ -5,11 +5,7 @@ import (
 	"context"
 	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
-	"time"
-
-	"github.com/shopspring/decimal"
 
 	"devolve/adapters/remote"
 	"devolve/domain/call"
@@ -35,43 +31,50 @@ func (c *Client) Post(ctx context.Context, movement ledger.Movement) call.Result
 	body := newTransaction{Pending: movement.Hold, Route: routes.Transaction, Metadata: map[string]ledger.Key{keyField: movement.Key}}
 	body.Send.money = money{asset, movement.From.Total()}
 	body.Send.Source.From, body.Send.Distribute.To = legs(movement.From, routes.Source), legs(movement.To, routes.Destination)
-	answer := c.Do(ctx, remote.Request{
+	request := remote.Request{
 		Name: "create transaction", Method: http.MethodPost, URL: c.transactions + "/json", Body: body,
 		Header: http.Header{"X-Idempotency": {string(movement.Key)}, "X-Ttl": {strconv.Itoa(int(ledger.KeyTTL.Seconds()))}},
+	}
+	return remote.Call(ctx, c.Client, request, func(answer remote.Answer) call.Result[ledger.Transaction] {
+		result := transactionIn(answer)
+		code := codeOf(answer)
+		if code == codeKeyInUse {
+			result.Outcome, result.Code = call.Unknown, fault.InProgress
+		}
+		if result.Outcome == call.Refused {
+			result.Code = cmp.Or(refusals[code], fault.LedgerRefused)
+			result.Detail += ", from " + movement.From.String() + " to " + movement.To.String()
+		}
+		return result
 	})
-	if created, err := decode[transaction](answer); err == nil && created.ID != "" {
-		return call.Result[ledger.Transaction]{Outcome: call.Done, Value: created.read()}
-	}
-	result := failed[ledger.Transaction](answer)
-	switch code := codeOf(answer); {
-	case code == codeKeyInUse:
-		result.Outcome, result.Code = call.Unknown, fault.InProgress
-	case result.Outcome == call.Refused:
-		result.Code = cmp.Or(refusals[code], fault.LedgerRefused)
-		result.Detail += ", from " + movement.From.String() + " to " + movement.To.String()
-	}
-	return result
 }
 
-// CloseHold implements ports.Ledger.
-func (c *Client) CloseHold(ctx context.Context, hold ledger.TransactionID, to ledger.Status) call.Result[ledger.Status] {
+func transactionIn(answer remote.Answer) call.Result[ledger.Transaction] {
+	answered, err := decode[transaction](answer)
+	if err != nil || answered.ID == "" {
+		return failed[ledger.Transaction](answer)
+	}
+	return call.Result[ledger.Transaction]{Outcome: call.Done, Value: answered.read()}
+}
+
+// FinishHold implements ports.Holds.
+func (c *Client) FinishHold(ctx context.Context, hold ledger.TransactionID, to ledger.Status) call.Result[ledger.Transaction] {
 	action := "commit"
 	if to == ledger.Cancelled {
 		action = "cancel"
 	}
-	answer := c.Do(ctx, remote.Request{Name: action, Method: http.MethodPost, URL: c.transactionURL(hold) + "/" + action})
-	if answer.Outcome == call.Done {
-		return call.Result[ledger.Status]{Outcome: call.Done, Value: to}
-	}
-	result := failed[ledger.Status](answer)
-	if code := codeOf(answer); code == codeNotPending || code == codeHoldLocked {
-		// It was committed, or cancelled, or another call holds the lock. Only a read can tell.
-		result.Outcome = call.Unknown
-		if now, err := c.Transaction(ctx, hold); err == nil && (now.Status == ledger.Posted || now.Status == ledger.Cancelled) {
-			result.Outcome, result.Value = call.Done, now.Status
+	request := remote.Request{Name: action, Method: http.MethodPost, URL: c.transactionURL(hold) + "/" + action}
+	return remote.Call(ctx, c.Client, request, func(answer remote.Answer) call.Result[ledger.Transaction] {
+		result := transactionIn(answer)
+		code := codeOf(answer)
+		if code == codeNotPending || code == codeHoldLocked {
+			result.Outcome, result.Code = call.Unknown, fault.InProgress
 		}
-	}
-	return result
+		if code == codeNoRoute {
+			result.Detail += ": the ledger now validates routes, and this hold was placed without. Switch validateRoutes off until such holds are closed"
+		}
+		return result
+	})
 }
 
 // Transaction implements ports.Ledger.
@@ -86,17 +89,51 @@ func (c *Client) Transaction(ctx context.Context, id ledger.TransactionID) (ledg
 
 // Search implements ports.Ledger.
 func (c *Client) Search(ctx context.Context, key ledger.Key) ([]ledger.Transaction, error) {
-	page, err := get[list[transaction]](ctx, c, remote.Request{
-		Name: "search transactions", URL: c.transactions + "?metadata." + keyField + "=" + url.QueryEscape(string(key)),
-	}, "")
+	page, err := c.listTransactions(ctx, "search transactions", url.Values{"metadata." + keyField: {string(key)}}, searchProbe)
 	var found []ledger.Transaction
+	reversals := map[ledger.TransactionID]ledger.TransactionID{}
 	for _, item := range page.Items {
-		// A reversal inherits its original's metadata.
-		if t := item.read(); item.ParentTransactionID == "" && t.Key == key {
+		t := item.read()
+		if t.Reverses != "" { // A reversal inherits its original's metadata.
+			reversals[t.Reverses] = t.ID
+		} else if t.Key == key {
 			found = append(found, t)
 		}
 	}
+	for i := range found {
+		found[i].ReversedBy = reversals[found[i].ID]
+	}
 	return found, err
+}
+
+// The probes are lists that have no record, and otherwise need all that the list which failed does.
+var (
+	searchProbe = url.Values{"metadata." + keyField: {"none"}}
+	periodProbe = url.Values{"start_date": {"2000-01-01"}, "end_date": {"2000-01-01"}}
+)
+
+// listTransactions tells a record that Midaz cannot serve from an outage, though both are a 500: after the former, the probe is answered.
+func (c *Client) listTransactions(ctx context.Context, name string, query, probe url.Values) (list[transaction], error) {
+	var status int
+	ask := func(query url.Values) (list[transaction], error) {
+		request := remote.Request{Name: name, Method: http.MethodGet, URL: c.transactions + "?" + query.Encode()}
+		return remote.Read(ctx, c.Client, request, func(answer remote.Answer) (list[transaction], error) {
+			status = answer.Status
+			return decode[list[transaction]](answer)
+		})
+	}
+	page, err := ask(query)
+	if status != http.StatusInternalServerError {
+		return page, err
+	}
+	if _, probeErr := ask(probe); probeErr != nil {
+		return page, err
+	}
+	page, err = ask(query) // The outage may have ended just before the probe.
+	if status == http.StatusInternalServerError {
+		return page, ports.ErrUnservable
+	}
+	return page, err
 }
 
 func (c *Client) transactionURL(id ledger.TransactionID) string {
@@ -136,60 +173,3 @@ type newTransaction struct {
 		} `json:"distribute"`
 	} `json:"send"`
 }
-
-type transaction struct {
-	ID                  ledger.TransactionID
-	ParentTransactionID string
-	Status              struct{ Code ledger.Status }
-	Amount              decimal.Decimal
-	Metadata            struct{ DevolveKey ledger.Key }
-	CreatedAt           time.Time
-	Operations          []operation
-}
-
-type operation struct {
-	Type, BalanceKey      string
-	AccountAlias          ledger.Alias
-	Amount                struct{ Value decimal.Decimal }
-	Balance, BalanceAfter position
-	CreatedAt             time.Time
-}
-
-type position struct {
-	Available, OnHold decimal.Decimal
-	Version           int64
-}
-
-// read allows for routed holds, which list a DEBIT at once and a CREDIT to the payer when cancelled, and for overdrafts, which take part of a leg.
-func (t transaction) read() ledger.Transaction {
-	read := ledger.Transaction{ID: t.ID, Key: t.Metadata.DevolveKey, Status: t.Status.Code, Amount: centavos(t.Amount), CreatedAt: t.CreatedAt}
-	if read.Status == "CREATED" { // What a direct transaction says until it is read back.
-		read.Status = ledger.Posted
-	}
-	sides := map[string]ledger.Legs{}
-	for _, o := range t.Operations {
-		sides[o.Type] = sides[o.Type].Plus(o.AccountAlias, centavos(o.Amount.Value))
-	}
-	if read.Debits = sides["DEBIT"]; len(read.Debits) == 0 {
-		read.Debits = sides["ON_HOLD"]
-	}
-	if read.Status == ledger.Posted {
-		read.Credits = sides["CREDIT"]
-	}
-	for _, overdraft := range sides["OVERDRAFT"] {
-		side := &read.Debits
-		if t.credits(overdraft.Alias) && read.Status == ledger.Posted {
-			side = &read.Credits
-		}
-		*side = side.Plus(overdraft.Alias, min(overdraft.Amount, max(0, read.Amount-side.Total())))
-	}
-	return read
-}
-
-// credits reports whether the account has a CREDIT, which is for zero when all of it paid an overdraft off.
-func (t transaction) credits(alias ledger.Alias) bool {
-	return slices.ContainsFunc(t.Operations, func(o operation) bool { return o.Type == "CREDIT" && o.AccountAlias == alias })
-}
-
-// centavos rounds down: Midaz allows more decimals, which no Pix could pay out.
-func centavos(reais decimal.Decimal) pix.Amount { return pix.Amount(reais.Shift(2).Floor().IntPart()) }

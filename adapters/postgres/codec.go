@@ -23,7 +23,7 @@ import (
 
 // storedFormat is the latest version of the stored format. Each kind of row is marked with the version in which that kind last
 // changed, and PostgreSQL refuses a save that would lower the mark. So during an upgrade an older copy can work on all but what it would damage.
-const storedFormat = 2
+const storedFormat = 3
 
 // The formats of the settings.
 const clientFormat, feeFormat, keyFormat, endpointFormat = 2, 1, 1, 2
@@ -50,7 +50,7 @@ var codecs = map[operation.Kind]codec{
 	operation.Recovery:       codecOf(2, med.RestoreRecovery),
 	operation.FraudMarker:    codecOf(2, med.RestoreMarker),
 	operation.ClearingBatch:  codecOf(2, clearing.Restore),
-	operation.LedgerCheck:    codecOf(2, reconcile.RestoreCheck),
+	operation.LedgerCheck:    codecOf(3, reconcile.RestoreCheck),
 	operation.Discrepancy:    codecOf(2, reconcile.RestoreDiscrepancy),
 	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
 	operation.StrayEvent:     codecOf(1, stray.Restore),

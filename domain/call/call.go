@@ -54,6 +54,15 @@ func (d *Doubt) End(outcome Outcome) {
 	d.Open = time.Time{}
 }
 
+// EndBlocked closes an attempt that was turned away because another holds its key or lock. That is news only if we knew of no other.
+func (d *Doubt) EndBlocked() {
+	if d.Earlier() {
+		d.End(NotSent)
+		return
+	}
+	d.End(Unknown)
+}
+
 // Since is when the first unaccounted attempt began, the open one included.
 func (d Doubt) Since() time.Time {
 	if d.First.IsZero() {

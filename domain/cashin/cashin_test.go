@@ -10,6 +10,7 @@ import (
 	"devolve/domain/call"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
+	"devolve/domain/internal/ledgertest"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
@@ -34,7 +35,7 @@ func posts(outcome call.Outcome) event {
 	return func(c *cashin.CashIn) {
 		c.Plan(recipient, fee)
 		c.Begin(operation.Post, start)
-		c.Posted(call.Result[ledger.Transaction]{Outcome: outcome, Value: ledger.Transaction{Key: "id", Amount: 100_00}}, start)
+		c.Posted(call.Result[ledger.Transaction]{Outcome: outcome, Value: ledgertest.Made(c.Posting()).Value}, start)
 	}
 }
 

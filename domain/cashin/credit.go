@@ -69,6 +69,13 @@ func (c *CashIn) Posted(result call.Result[ledger.Transaction], now time.Time) {
 	c.afterPosting(now)
 }
 
+// FoundBarred notes that a credit which was in doubt is in an account that by now may not receive it.
+func (c *CashIn) FoundBarred(refusal *fault.Error, now time.Time) {
+	if c.s.Status == operation.Completed {
+		c.s.Raise(now, operation.CreditedWhileBarred, refusal.Error())
+	}
+}
+
 func (c *CashIn) afterPosting(now time.Time) {
 	s := &c.s
 	switch s.Credit.Stage {

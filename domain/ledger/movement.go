@@ -7,7 +7,6 @@ import (
 
 	"devolve/domain/call"
 	"devolve/domain/fault"
-	"devolve/domain/pix"
 )
 
 const (
@@ -17,36 +16,12 @@ const (
 	resendWindow = KeyTTL - 24*time.Hour
 	// transitTime is the longest that a request we gave up on can still be on its way.
 	transitTime = 40 * time.Second
-	// conflictPatience outlasts any honest "key in use". Beyond it, the ledger moved the money and lost the record.
+	// conflictPatience outlasts any honest "key in use". Beyond it, the request that took the key has died.
 	conflictPatience = 2 * time.Minute
 )
 
 // Key names one movement for ever. It is the ledger's idempotency key, and is in the transaction's metadata.
 type Key string
-
-// TransactionID is the ledger's name for a transaction.
-type TransactionID string
-
-// Transaction is a movement as the ledger reports it.
-type Transaction struct {
-	ID     TransactionID
-	Key    Key
-	Status Status
-	Amount pix.Amount
-	// Debits includes amounts on hold. Credits is empty until a hold is committed.
-	Debits, Credits Legs
-	CreatedAt       time.Time
-}
-
-// Status is where a transaction stands in the ledger.
-type Status string
-
-// The statuses of a transaction.
-const (
-	Held      Status = "PENDING"
-	Posted    Status = "APPROVED"
-	Cancelled Status = "CANCELED"
-)
 
 // Movement is money that must reach the ledger exactly once.
 type Movement struct {
@@ -74,7 +49,7 @@ const (
 	Made Stage = "made"
 	// Refused movements are not, and no attempt can still arrive.
 	Refused Stage = "refused"
-	// Lost movements may be in the ledger. They are looked for, and never sent again.
+	// Lost movements may be in the ledger, and are never sent under their key again. Evidence or an operator decides what follows.
 	Lost Stage = "lost"
 )
 
@@ -97,12 +72,30 @@ func (m Movement) Accounts() (aliases []Alias) {
 	return aliases
 }
 
-// SearchFailed is the code of an attempt that was not made, because the ledger could not be searched for an earlier one.
-const SearchFailed fault.Code = "SEARCH_FAILED"
+// The codes of an attempt that was not made, because of what was learnt about an earlier one.
+const (
+	// SearchFailed says that the ledger could not be asked.
+	SearchFailed fault.Code = "SEARCH_FAILED"
+	// Inconclusive says that the ledger's books leave open whether the money moved.
+	Inconclusive fault.Code = "INCONCLUSIVE"
+	// NothingMoved says that they prove that it did not, and that no attempt can still be on its way.
+	NothingMoved fault.Code = "NOTHING_MOVED"
+)
 
-// Untraceable reports whether that result leaves us, for longer than an outage explains, with no way to learn if the money moved.
+// AnsweredWithAnother is the Refusal of a lost movement whose only attempt was answered with another transaction.
+const AnsweredWithAnother fault.Code = "ANSWERED_WITH_ANOTHER"
+
+// Untraceable reports whether that result leaves us, for longer than a late record or an outage explains, with no way to learn if the money moved.
 func (m Movement) Untraceable(result call.Result[Transaction], now time.Time) bool {
-	return m.Stage == Lost || result.Code == SearchFailed && m.Doubt.OlderThan(conflictPatience, now)
+	if result.Code == Inconclusive {
+		return m.Doubt.OlderThan(transitTime, now)
+	}
+	return result.Code == SearchFailed && m.Doubt.OlderThan(conflictPatience, now)
+}
+
+// MayStillArrive reports whether an attempt before the open one could have been on its way when the open one began.
+func MayStillArrive(doubt call.Doubt) bool {
+	return doubt.Earlier() && doubt.Open.Sub(doubt.Last) < transitTime
 }
 
 // Begin notes an attempt before it is made.
@@ -115,40 +108,43 @@ func (m *Movement) Begin(now time.Time) {
 
 // Record takes the end of the attempt that Begin noted.
 func (m *Movement) Record(result call.Result[Transaction], now time.Time) {
-	earlierMayArrive := m.Doubt.Earlier() && m.Doubt.Open.Sub(m.Doubt.Last) < transitTime
 	switch {
-	case result.Outcome == call.Done && m.matches(result.Value):
+	case result.Outcome == call.Done && m.Is(result.Value):
 		m.Confirm(result.Value.ID)
 	case result.Outcome == call.Done:
-		// The ledger does not compare a body with its key, and its fee engine can change a total.
-		m.Stage = Lost
-		m.Doubt.End(call.Unknown)
-	case result.Outcome == call.Refused && !earlierMayArrive:
+		m.recordOtherAnswer()
+	case result.Outcome == call.Refused && !MayStillArrive(m.Doubt):
 		m.Stage, m.Refusal, m.Detail, m.Doubt = Refused, result.Code, result.Detail, call.Doubt{}
+	case result.Code == NothingMoved:
+		m.ReplaceKey()
 	case result.Code == fault.InProgress:
 		m.recordConflict(now)
 	default:
 		m.Doubt.End(result.Outcome)
 	}
+	if result.Code == Inconclusive && m.Untraceable(result, now) {
+		m.Stage = Lost // An operator may now decide, and nothing must be on its way when that happens.
+	}
+}
+
+// recordOtherAnswer gives the key up, since the ledger would repeat that answer to it. The ledger does not compare a
+// body with its key, it can store an answer under the wrong key, and its fee engine can change a total.
+func (m *Movement) recordOtherAnswer() {
+	if !m.Doubt.Earlier() {
+		m.Refusal = AnsweredWithAnother
+	}
+	m.Stage = Lost
+	m.Doubt.End(call.Unknown)
 }
 
 func (m *Movement) recordConflict(now time.Time) {
-	m.Doubt.End(call.Unknown)
+	m.Doubt.EndBlocked()
 	if m.ConflictSince.IsZero() {
 		m.ConflictSince = now
 	}
 	if now.Sub(m.ConflictSince) >= conflictPatience {
 		m.Stage = Lost
 	}
-}
-
-func (m *Movement) matches(t Transaction) bool {
-	return slices.Contains(m.Keys(), t.Key) && t.Amount == m.From.Total()
-}
-
-// CouldBe reports whether a transaction that an operator names fits the movement. A lost record has lost its key too.
-func (m Movement) CouldBe(t Transaction) bool {
-	return (slices.Contains(m.Keys(), t.Key) || t.Key == "") && t.Debits.Equal(m.From) && (t.Status == Held) == m.Hold && t.Status != Cancelled
 }
 
 // Confirm records that the movement is in the ledger.
@@ -177,3 +173,6 @@ func (m Movement) Keys() []Key {
 	}
 	return keys
 }
+
+// HasKey reports whether that is one of Keys.
+func (m Movement) HasKey(key Key) bool { return slices.Contains(m.Keys(), key) }

@@ -8,8 +8,43 @@ import (
 
 	"devolve/domain/call"
 	"devolve/domain/fault"
+	"devolve/domain/internal/ledgertest"
 	"devolve/domain/ledger"
 )
+
+var (
+	start    = time.Unix(1e9, 0)
+	transfer = ledger.Movement{Key: "key", From: ledger.One("@a", 10), To: ledger.One("@b", 10)}
+)
+
+func TestANewKeyTakesProofAndNoAttemptOnItsWay(t *testing.T) {
+	untouched, gap := ledger.Untouched("@a"), ledger.Unrecorded("@a", ledger.Entry{})
+	lost := func(firstAttempt call.Result[ledger.Transaction], wait time.Duration) ledger.Movement {
+		m := transfer
+		m.Begin(start)
+		m.Record(firstAttempt, start)
+		m.Stage = ledger.Lost
+		m.Begin(start.Add(wait))
+		return m
+	}
+	timeout, crossed := call.Result[ledger.Transaction]{Outcome: call.Unknown}, ledgertest.Made(ledger.Movement{Key: "other"})
+	for name, c := range map[string]struct {
+		movement ledger.Movement
+		evidence ledger.Evidence
+		want     ledger.Key
+	}{
+		"proof, long after a timeout":        {lost(timeout, 120*time.Second), untouched, "key-again"},
+		"proof, soon after a timeout":        {lost(timeout, 119*time.Second), untouched, "key"},
+		"proof, just after another's answer": {lost(crossed, time.Second), untouched, "key-again"},
+		"a gap that could be it":             {lost(timeout, time.Hour), gap, "key"},
+		"no record, and no chain":            {lost(timeout, time.Hour), ledger.Evidence{Finding: ledger.Unexamined}, "key"},
+	} {
+		result, decided := c.movement.Decide(c.evidence)
+		assert.True(t, decided, name)
+		c.movement.Record(result, c.movement.Doubt.Open)
+		assert.Equal(t, c.want, c.movement.Key, name)
+	}
+}
 
 func TestWhatAMovementBelieves(t *testing.T) {
 	type result = call.Result[ledger.Transaction]
@@ -19,12 +54,14 @@ func TestWhatAMovementBelieves(t *testing.T) {
 		result result
 	}
 	var (
-		done     = result{Outcome: call.Done, Value: ledger.Transaction{Key: "key", Amount: 10}}
-		another  = result{Outcome: call.Done, Value: ledger.Transaction{Key: "key", Amount: 11}}
-		refused  = result{Outcome: call.Refused, Code: fault.InsufficientFunds}
-		unknown  = result{Outcome: call.Unknown}
-		keyInUse = result{Outcome: call.Unknown, Code: fault.InProgress}
-		notSent  = result{Outcome: call.NotSent}
+		done      = ledgertest.Made(transfer)
+		another   = ledgertest.Made(ledger.Movement{Key: "other", From: transfer.From, To: transfer.To})
+		elsewhere = ledgertest.Made(ledger.Movement{Key: "key", From: transfer.From, To: ledger.One("@c", 10)})
+		empty     = result{Outcome: call.Done, Value: ledger.Transaction{Key: "key", Amount: 10, Status: ledger.Posted}}
+		refused   = result{Outcome: call.Refused, Code: fault.InsufficientFunds}
+		unknown   = result{Outcome: call.Unknown}
+		keyInUse  = result{Outcome: call.Unknown, Code: fault.InProgress}
+		notSent   = result{Outcome: call.NotSent}
 	)
 	for name, c := range map[string]struct {
 		attempts []attempt
@@ -40,8 +77,10 @@ func TestWhatAMovementBelieves(t *testing.T) {
 		"lost before its key expires":                    {[]attempt{{0, unknown}, {ledger.KeyTTL - time.Hour, notSent}}, ledger.Lost},
 		"still wanted after a long outage with no doubt": {[]attempt{{0, notSent}, {2 * ledger.KeyTTL, notSent}}, ledger.Wanted},
 		"lost if the answer is another transaction":      {[]attempt{{0, another}}, ledger.Lost},
+		"lost if the answer pays another account":        {[]attempt{{0, elsewhere}}, ledger.Lost},
+		"lost if the answer has no operations":           {[]attempt{{0, empty}}, ledger.Lost},
 	} {
-		m, start := ledger.Movement{Key: "key", From: ledger.One("@a", 10)}, time.Unix(1e9, 0)
+		m := transfer
 		for _, a := range c.attempts {
 			if m.Begin(start.Add(a.after)); a.result.Outcome != "" {
 				m.Record(a.result, start.Add(a.after))

@@ -15,6 +15,7 @@ import (
 	"devolve/domain/call"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
+	"devolve/domain/internal/ledgertest"
 	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -74,7 +75,7 @@ func (b *books) step() {
 		if m.From.Of("@customer") <= b.balances["@customer"] {
 			b.book(m.From, -1)
 			b.book(m.To, +1)
-			result = call.Result[ledger.Transaction]{Outcome: call.Done, Value: ledger.Transaction{Key: m.Key, Amount: m.From.Total()}}
+			result = ledgertest.Made(m)
 		}
 		b.block.Posted(result, start)
 	}

@@ -39,6 +39,8 @@ const (
 	ReconciliationDiffers Reason = "RECONCILIATION_DIFFERS"
 	ClearingRefused       Reason = "CLEARING_REFUSED"
 	RecordUnreadable      Reason = "RECORD_UNREADABLE"
+	CreditedWhileBarred   Reason = "CREDITED_TO_BARRED_ACCOUNT"
+	CaseRefundStepDue     Reason = "MED_REFUND_STEP_DUE"
 )
 
 // Reasons lists them all.
@@ -46,7 +48,7 @@ var Reasons = []Reason{
 	StepFailing, PostingUnknown, HoldUnknown, LedgerContradicts, ReleasePending, RevertRefused, CannotCredit,
 	ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused, WebhookUndelivered,
 	CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockOverdue, BlockRefused, ReconciliationDiffers,
-	RecordUnreadable, CaseMoneyMissing, SendBackShort, ClearingRefused,
+	RecordUnreadable, CaseMoneyMissing, SendBackShort, ClearingRefused, CreditedWhileBarred, CaseRefundStepDue,
 }
 
 // Events of attention.
@@ -75,15 +77,17 @@ const (
 	NotApplied Decision = "not_applied"
 	// Unblocked gives blocked money back to the customer.
 	Unblocked Decision = "release"
-	// HandledElsewhere gives up on a credit that was returned or booked by hand.
+	// HandledElsewhere gives up on a credit or a hold that was returned or booked by hand.
 	HandledElsewhere Decision = "handled_elsewhere"
 )
 
 // Decisions lists what an operator may conclude about the reason.
 func (r Reason) Decisions() []Decision {
 	switch r {
-	case PostingUnknown, HoldUnknown:
+	case PostingUnknown:
 		return []Decision{Applied, NotApplied}
+	case HoldUnknown:
+		return []Decision{Applied, NotApplied, HandledElsewhere}
 	case BlockOverdue:
 		return []Decision{Noted, Unblocked}
 	case CannotCredit:
@@ -92,7 +96,7 @@ func (r Reason) Decisions() []Decision {
 		return nil // Only moving the money ends these.
 	case StepFailing, LedgerContradicts, ProviderContradicts, ProviderHasNoRecord, ProviderSilent, PaidAfterRelease, UnmatchedEvent, ReportRefused,
 		WebhookUndelivered, CaseRefused, CaseOverdue, CaseRefundFailed, CaseNeedsTransfer, BlockRefused, ReconciliationDiffers, RecordUnreadable,
-		CaseMoneyMissing, SendBackShort:
+		CaseMoneyMissing, SendBackShort, CreditedWhileBarred, CaseRefundStepDue:
 		return []Decision{Noted}
 	}
 	return nil

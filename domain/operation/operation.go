@@ -3,6 +3,7 @@
 package operation
 
 import (
+	"strings"
 	"time"
 
 	"devolve/domain/ledger"
@@ -106,6 +107,15 @@ type Entry struct {
 	Detail string
 	// Actor is the client or operator behind the entry, and is filled in when it is saved.
 	Actor string
+}
+
+// Reason is that of the flag which the entry raised, and is empty for any other entry.
+func (e Entry) Reason() Reason {
+	if e.Event != Raised {
+		return ""
+	}
+	reason, _, _ := strings.Cut(e.Detail, ":")
+	return Reason(reason)
 }
 
 // NewHead starts an operation.

@@ -12,8 +12,8 @@ import (
 // Post is the step that brings a movement to the ledger.
 const Post Step = "post to ledger"
 
-// lostSearchInterval paces the search for a record that the ledger rewrites half-hourly, if at all.
-const lostSearchInterval = 5 * time.Minute
+// KeyReplaced is recorded when a movement goes on under a new key, with the proof that nothing moved under the old one.
+const KeyReplaced Event = "nothing had moved, so it is posted under a new key"
 
 // Poster is an operation that moves money in the ledger.
 type Poster interface {
@@ -27,18 +27,44 @@ type Poster interface {
 
 // PlanPost is the next step of an unsettled movement.
 func (h *Head) PlanPost(m ledger.Movement) Plan {
-	if m.Stage == ledger.Lost && h.Failure.Count > 0 {
-		return Plan{Step: Post, At: h.Failure.RetryAt.Add(lostSearchInterval)}
+	const keysWithoutWait, longestWait = 3, 24 * time.Hour
+	if m.Stage != ledger.Lost || h.Failure.Count == 0 {
+		return Plan{Step: Post}
+	}
+	// A ledger that spoils one key after another must not be given thousands, each of which is searched for ever after.
+	if spoiled := len(m.Keys()); spoiled > keysWithoutWait && !h.Flagged(PostingUnknown) {
+		return Plan{Step: Post, At: m.Doubt.Since().Add(call.Backoff(spoiled-keysWithoutWait, time.Minute, longestWait))}
+	}
+	if h.Flagged(PostingUnknown) {
+		return Plan{Step: Post, At: h.NextLook(m.Doubt)}
 	}
 	return Plan{Step: Post}
+}
+
+// NextLook is when the ledger's books are read again for a doubt that asks for attention. The ledger writes
+// missing records half-hourly, if at all, so the looks grow rarer as the doubt grows older.
+func (h *Head) NextLook(doubt call.Doubt) time.Time {
+	const shortest, longest = 15 * time.Second, 5 * time.Minute
+	if h.Failure.Count == 0 {
+		return time.Time{}
+	}
+	age := h.Failure.RetryAt.Sub(doubt.Since())
+	return h.Failure.RetryAt.Add(min(max(age/8, shortest), longest))
 }
 
 // Track records an attempt at the movement, and what it means for retries and attention.
 func (h *Head) Track(m *ledger.Movement, result call.Result[ledger.Transaction], now time.Time) {
 	before := *m
-	if m.Record(result, now); !m.Unsettled() {
+	m.Record(result, now)
+	if !m.Unsettled() {
 		h.EndDoubt(before, now)
 		h.Lower(now, PostingUnknown)
+		return
+	}
+	if m.Key != before.Key {
+		h.Record(now, KeyReplaced, result.Detail)
+		h.Lower(now, PostingUnknown)
+		h.KeepFailing()
 		return
 	}
 	cause := cmp.Or(result.Detail, "Midaz answered with a transaction that is not this movement")
@@ -71,6 +97,21 @@ func (r Resolution) Settle(m *ledger.Movement) error {
 		return fault.New(fault.MissingField, "is required: a hold cannot be committed or released without it").On("transaction")
 	default:
 		m.Confirm(r.Transaction)
+	}
+	return nil
+}
+
+// Against refuses an operator's finding that the ledger's books disprove.
+func (r Resolution) Against(e ledger.Evidence) error {
+	underOurKey := r.Reason == PostingUnknown && e.Transaction.Key != ""
+	if r.Decision == NotApplied && (e.Finding == ledger.Moved || underOurKey) {
+		return fault.New(fault.IllegalMove, "Midaz now shows this movement as transaction %s, so posting it again would move the money twice", e.Transaction.ID)
+	}
+	if r.Decision == HandledElsewhere && e.Finding == ledger.Moved {
+		return fault.New(fault.IllegalMove, "Midaz has closed this hold after all, so there is nothing to handle")
+	}
+	if r.Decision == Applied && e.Finding == ledger.NotMoved {
+		return fault.New(fault.IllegalMove, "the balances show that the money did not move: %s", e.Detail)
 	}
 	return nil
 }

@@ -42,6 +42,9 @@ func (p *Payout) Posted(result call.Result[ledger.Transaction], now time.Time) {
 
 func (p *Payout) afterPosting(now time.Time) {
 	s := &p.s
+	if s.Verdict == Unpaid && s.Debit.Unsettled() && !s.Debit.Doubt.Exists() { // It was released meanwhile, so it is not posted after all.
+		s.Debit.Stage = ledger.Refused
+	}
 	switch {
 	case p.posting().Unsettled():
 	case s.Revert.Stage == ledger.Made:

@@ -17,6 +17,8 @@ const (
 	slowestPoll = 5 * time.Minute
 	// resendWindow bounds resends, since nothing public says how long the provider remembers an id.
 	resendWindow = 10 * time.Minute
+	// idLife is how old an id may be at its first send. The central bank refuses one over 12 hours old, and resends follow the first.
+	idLife = 12*time.Hour - resendWindow - 5*time.Minute
 	// verdictPatience is far beyond the central bank's own 40 s.
 	verdictPatience = 30 * time.Minute
 )
@@ -40,11 +42,28 @@ type Dispatch struct {
 	Contradicted bool `json:"contradicted,omitzero"`
 }
 
-func (d *Dispatch) next(now time.Time) operation.Plan {
-	if d.maySend(now) {
-		return operation.Plan{Step: Send}
+func (p *Payout) nextToSend(now time.Time) operation.Plan {
+	d := &p.s.Dispatch
+	if !d.maySend(now) {
+		return operation.Plan{Step: Poll, At: d.PollAt}
 	}
-	return operation.Plan{Step: Poll, At: d.PollAt}
+	if p.isTooLateToSend(now) {
+		return operation.Plan{Step: GiveUp}
+	}
+	return operation.Plan{Step: Send}
+}
+
+func (p *Payout) isTooLateToSend(now time.Time) bool {
+	made := cmp.Or(p.s.Payment.ID.Stamp(), p.s.CreatedAt)
+	neverLeft := !p.s.Dispatch.Doubt.Exists() && !p.s.Dispatch.Final
+	return neverLeft && now.Sub(made) >= idLife
+}
+
+// GiveUp is the step of that name. The client has been shown the id, so the payment cannot leave under a new one.
+func (p *Payout) GiveUp(now time.Time) {
+	if p.s.Verdict == "" && p.isTooLateToSend(now) {
+		p.decide(Unpaid, IDExpired, now)
+	}
 }
 
 func (d *Dispatch) maySend(now time.Time) bool {

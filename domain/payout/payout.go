@@ -21,7 +21,8 @@ const (
 	Send      operation.Step = "send to BTG"
 	Poll      operation.Step = "ask BTG"
 	CloseHold operation.Step = "close hold"
-	ReadHold  operation.Step = "read hold"
+	// GiveUp fails a payment whose id has grown too old to be sent.
+	GiveUp operation.Step = "give up"
 )
 
 // The events of a payout.
@@ -48,10 +49,8 @@ const (
 	ProviderRejected Cause = "BTG_REJECTED"
 	CalledOff        Cause = "MED_CASE_CANCELLED"
 	RevertFailed     Cause = "INTERNAL_DEBIT_REVERT_FAILED"
+	IDExpired        Cause = "END_TO_END_ID_EXPIRED"
 )
-
-// BTGRejected is the released name of ProviderRejected.
-const BTGRejected = ProviderRejected
 
 // Refused is the status of a payout whose request was answered with an error. Clients never see it.
 const Refused operation.Status = "REFUSED"
@@ -173,9 +172,9 @@ func (p *Payout) Next(now time.Time) operation.Plan {
 	case s.Internal:
 		return operation.Plan{} // The cash-in gives the verdict, and an operator renews a refused revert.
 	case s.Verdict == "":
-		return s.Dispatch.next(now)
+		return p.nextToSend(now)
 	}
-	return p.nextToClose(now)
+	return p.nextToClose()
 }
 
 // Begin implements operation.Intender.
@@ -221,12 +220,11 @@ func (p *Payout) Decide(r operation.Resolution, now time.Time) error {
 		if err := r.Settle(p.posting()); err != nil {
 			return err
 		}
-		if p.s.Verdict == Unpaid && p.s.Debit.Unsettled() { // It was released meanwhile, so it is not posted after all.
-			p.s.Debit.Stage = ledger.Refused
-		}
 		p.afterPosting(now)
 	case r.Reason == operation.HoldUnknown && r.Decision == operation.Applied:
 		p.holdClosed(now)
+	case r.Reason == operation.HoldUnknown && r.Decision == operation.HandledElsewhere:
+		p.balance(now) // Its money is not in the clearing account, so no batch takes it from there.
 	case r.Reason == operation.HoldUnknown:
 		p.s.Closing = call.Doubt{}
 	}

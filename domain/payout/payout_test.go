@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"devolve/domain/call"
 	"devolve/domain/fault"
+	"devolve/domain/internal/ledgertest"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
@@ -28,7 +28,7 @@ func record(status pix.RecordStatus) pix.Record {
 func sentUnheard() *payout.Payout {
 	p := payout.New(operation.NewHead("id", operation.Refund, start), payout.Order{Payment: payment, From: ledger.One("@a", 10)})
 	p.Checked(nil, start)
-	p.Posted(call.Result[ledger.Transaction]{Outcome: call.Done, Value: ledger.Transaction{Key: "id", Amount: 10}}, start)
+	p.Posted(ledgertest.Made(p.Posting()), start)
 	p.Begin(payout.Send, start)
 	p.Sent(call.Result[pix.Record]{Outcome: call.Unknown}, start)
 	return &p
@@ -65,13 +65,28 @@ func TestWhatDiffersFromOurRecordSettlesNothing(t *testing.T) {
 	}
 }
 
-func TestAHoldIsClosedAgainOnlyWellInsideMidazsLock(t *testing.T) {
-	p := sentUnheard()
-	p.Hear(record(pix.Confirmed), start)
-	p.Begin(payout.CloseHold, start) // Its worker dies here.
-	require.Equal(t, payout.CloseHold, p.Next(start.Add(179*time.Second)).Step)
-	require.Equal(t, payout.ReadHold, p.Next(start.Add(180*time.Second)).Step)
-	p.HoldRead(ledger.Held, start)
-	assert.Empty(t, p.Next(start.Add(time.Hour)).Step)
-	assert.True(t, p.Head().Flagged(operation.HoldUnknown))
+func TestAHoldIsClosedAgainOnlyWhereThatCannotApplyTwice(t *testing.T) {
+	pending, approved := ledger.Transaction{Status: ledger.Held}, ledger.Transaction{Status: ledger.Posted}
+	for name, c := range map[string]struct {
+		after         time.Duration
+		evidence      ledger.Evidence
+		sent, flagged bool
+	}{
+		"inside the lock, with no chain":  {179 * time.Second, ledger.Evidence{Finding: ledger.Unexamined, Transaction: pending}, true, false},
+		"past the lock, with no chain":    {180 * time.Second, ledger.Evidence{Finding: ledger.Unexamined, Transaction: pending}, false, true},
+		"past the lock, with proof":       {time.Hour, ledger.Evidence{Finding: ledger.NotMoved, Transaction: pending}, true, false},
+		"inside the lock, with a gap":     {time.Second, ledger.Evidence{Finding: ledger.MayHaveMoved, Transaction: pending}, false, false},
+		"past the lock, with a gap":       {time.Hour, ledger.Evidence{Finding: ledger.MayHaveMoved, Transaction: pending}, false, true},
+		"approved, and yet still on hold": {time.Hour, ledger.Evidence{Finding: ledger.NotMoved, Transaction: approved}, false, true},
+	} {
+		p := sentUnheard()
+		p.Hear(record(pix.Confirmed), start)
+		p.Begin(payout.CloseHold, start) // Its worker dies here.
+		p.Begin(payout.CloseHold, start.Add(c.after))
+		result, decided := p.Progress().DecideClosing(c.evidence)
+		if decided {
+			p.HoldClosed(result, start.Add(c.after))
+		}
+		assert.Equal(t, []bool{c.sent, c.flagged, false}, []bool{!decided, p.Head().Flagged(operation.HoldUnknown), p.Progress().Balanced}, name)
+	}
 }

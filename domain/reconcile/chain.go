@@ -30,7 +30,7 @@ func (c Chain) With(e ledger.Entry) Chain {
 	if i > 0 && c[i-1].From == c[i-1].To && c[i-1].From == e.Before {
 		i, c = i-1, slices.Delete(c, i-1, i)
 	}
-	c = slices.Insert(c, i, Stretch{e.Before, e.After, e.At})
+	c = slices.Insert(c, i, Stretch{e.Before, e.After, e.DoneBy()})
 	for _, left := range []int{i, i - 1} {
 		if left >= 0 && left+1 < len(c) && c[left].To == c[left+1].From {
 			c[left].To = c[left+1].To

@@ -53,6 +53,7 @@ func AfterDoubt(alias ledger.Alias, since, now time.Time) Scope {
 type Progress struct {
 	Page      ledger.Page `json:"page,omitzero"`
 	Walk      Walk        `json:"walk,omitzero"`
+	Listing   Listing     `json:"listing,omitzero"`
 	Round     int         `json:"round,omitzero"`
 	Deferrals int         `json:"deferrals,omitzero"`
 	WaitUntil time.Time   `json:"waitUntil,omitzero"`

@@ -98,13 +98,23 @@ func (e Expectation) InLedger(m ledger.Movement, found []ledger.Transaction) str
 	case len(found) == 0:
 		return fmt.Sprintf("Midaz does not have movement %s", m.Key)
 	}
-	t := found[0]
+	return differenceOf(found[0], m, want)
+}
+
+// differenceOf takes an empty status for a hold that is being closed.
+func differenceOf(t ledger.Transaction, m ledger.Movement, want ledger.Status) string {
 	switch {
+	case t.IsEmpty():
+		return fmt.Sprintf("transaction %s has no operations in Midaz, so it may have moved nothing", t.ID)
+	case t.ReversedBy != "":
+		return fmt.Sprintf("transaction %s was reversed in Midaz, by %s", t.ID, t.ReversedBy)
 	case want != "" && t.Status != want:
 		return fmt.Sprintf("transaction %s is %s in Midaz, and should be %s", t.ID, t.Status, want)
 	case t.Amount != m.From.Total():
 		return fmt.Sprintf("transaction %s is for %s in Midaz, and should be for %s", t.ID, t.Amount, m.From.Total())
-	case t.Status == ledger.Posted && (!t.Debits.Equal(m.From) || !t.Credits.Equal(m.To)):
+	case want != "" && t.Status != ledger.Held && len(t.StillHeld) > 0:
+		return fmt.Sprintf("Midaz shows hold %s as %s, but its money is still on hold", t.ID, t.Status)
+	case !t.Debits.Equal(m.From), want == ledger.Posted && !t.Credits.Equal(m.To):
 		return fmt.Sprintf("transaction %s has other legs in Midaz", t.ID)
 	}
 	return ""

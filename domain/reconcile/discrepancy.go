@@ -77,7 +77,7 @@ func (d *Discrepancy) Next(time.Time) operation.Plan { return operation.Plan{} }
 func (d *Discrepancy) Seen(verdict Verdict, now time.Time) {
 	switch {
 	case d.s.Status == Accepted:
-	case verdict == Differs:
+	case verdict == Differs, verdict == Unchecked:
 		d.s.Status = Standing
 		d.s.Raise(now, operation.ReconciliationDiffers, d.s.Detail)
 	case verdict == Agrees:

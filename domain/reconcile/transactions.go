@@ -18,23 +18,38 @@ func Owner(key ledger.Key) operation.ID {
 // Stranger describes a transaction that has a key of ours, and is not that movement's one. owner is nil if we have no such operation.
 // searched says that the owner's own comparison covers its keys.
 func Stranger(t ledger.Transaction, owner operation.Operation, searched bool) (d Difference, found bool) {
-	var movements []ledger.Movement
-	if poster, ok := owner.(operation.Poster); ok {
-		movements = poster.Movements()
-	}
-	why := "which we do not know"
-	if i := slices.IndexFunc(movements, func(m ledger.Movement) bool { return slices.Contains(m.Keys(), t.Key) }); i >= 0 {
-		switch m := movements[i]; {
-		case searched, m.Unsettled(), m.Stage == ledger.Made && (m.Transaction == t.ID || m.Transaction == ""):
-			return d, false
-		case m.Stage == ledger.Refused:
-			why = "which we recorded as refused"
-		default:
-			why = "which was already made as " + string(m.Transaction)
-		}
+	why := whyStrange(t, owner, searched)
+	if why == "" {
+		return d, false
 	}
 	return Difference{
 		Verdict: Differs, Amount: t.Amount, Identity: fmt.Sprint("transaction ", t.ID, " ", t.Status),
 		Detail: fmt.Sprintf("Midaz has transaction %s for %s (from %s to %s, %s) under the key %s, %s", t.ID, t.Amount, t.Debits, t.Credits, t.Status, t.Key, why),
 	}, true
+}
+
+func whyStrange(t ledger.Transaction, owner operation.Operation, searched bool) string {
+	if t.IsEmpty() { // It moved nothing. If we took it for a movement, that operation's own comparison says so.
+		return ""
+	}
+	var movements []ledger.Movement
+	if poster, ok := owner.(operation.Poster); ok {
+		movements = poster.Movements()
+	}
+	i := slices.IndexFunc(movements, func(m ledger.Movement) bool { return m.HasKey(t.Key) })
+	if i < 0 {
+		return "which we do not know"
+	}
+	m := movements[i]
+	switch {
+	case searched:
+		return ""
+	case t.Reverses != "":
+		return "which reverses " + string(t.Reverses)
+	case m.Unsettled(), m.Stage == ledger.Made && (m.Transaction == t.ID || m.Transaction == ""):
+		return ""
+	case m.Stage == ledger.Refused:
+		return "which we recorded as refused"
+	}
+	return "which was already made as " + string(m.Transaction)
 }

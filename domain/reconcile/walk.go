@@ -36,7 +36,7 @@ func (p *Progress) StartWalk(live ledger.Standing, now time.Time) {
 
 func (p *Progress) rewind() {
 	w := &p.Walk
-	p.Page = ledger.FirstPage(w.ReadAt.Add(disorder))
+	p.Page = ledger.FirstPageOfAll(w.ReadAt.Add(disorder))
 	w.Chain = Chain{{w.Live.Position, w.Live.Position, w.ReadAt}}
 }
 
@@ -49,7 +49,7 @@ func (p *Progress) Read(entries []ledger.Entry, cursor string, since time.Time) 
 			w.Chain = w.Chain.With(entry)
 		}
 	}
-	if len(entries) > 0 && entries[len(entries)-1].At.Before(since.Add(-disorder)) || cursor == "" && w.Chain[0].From == (ledger.Position{}) {
+	if len(entries) > 0 && entries[len(entries)-1].DoneBy().Before(since.Add(-disorder)) || cursor == "" && w.Chain[0].From == (ledger.Position{}) {
 		return true
 	}
 	var more bool

@@ -9,10 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"devolve/domain/call"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
-	"devolve/domain/ledger"
+	"devolve/domain/internal/ledgertest"
 	"devolve/domain/pix"
 	"devolve/domain/refund"
 )
@@ -32,7 +31,7 @@ func credited(amount, change, fee pix.Amount) *cashin.CashIn {
 	c := cashin.Announce("cash-in", payment, settled)
 	c.Hear(pix.Record{Entity: pix.EntityPayment, Status: pix.Confirmed, Payment: payment}, settled)
 	c.Plan(cashin.Recipient{Account: "account", Alias: "@customer"}, cashin.Fee{Flat: fee, Alias: "@fees"})
-	c.Posted(call.Result[ledger.Transaction]{Outcome: call.Done, Value: ledger.Transaction{Key: "cash-in", Amount: amount}}, settled)
+	c.Posted(ledgertest.Made(c.Posting()), settled)
 	return c
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"devolve/application/internal/books"
 	"devolve/application/internal/engine"
+	"devolve/application/internal/posting"
 	"devolve/application/internal/webhooks"
 	"devolve/ports"
 )
@@ -16,6 +17,7 @@ type Config struct {
 	Settings   ports.Settings
 	Statistics ports.Statistics
 	Ledger     ports.Ledger
+	Posting    *posting.Service
 	Webhooks   *webhooks.Service
 	Books      *books.Service
 

@@ -9,15 +9,12 @@ import (
 	"devolve/application/internal/disputes"
 	"devolve/application/internal/engine"
 	"devolve/application/internal/payouts"
-	"devolve/application/internal/posting"
 	"devolve/application/internal/refuse"
 	"devolve/application/internal/restraints"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
-	"devolve/domain/ledger"
 	"devolve/domain/med"
 	"devolve/domain/operation"
-	"devolve/ports"
 )
 
 var errNoOperation = fault.New(fault.NotFound, "no such operation")
@@ -80,33 +77,4 @@ func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolut
 		})
 		return refuse.IfNotFound(err, errNoOperation)
 	})
-}
-
-// checkFinding holds an operator's word on a lost movement to what the ledger shows by now.
-func (s *Service) checkFinding(ctx context.Context, op operation.Operation, r operation.Resolution) error {
-	poster, posts := op.(operation.Poster)
-	switch {
-	case posts && r.Decision == operation.NotApplied && r.Reason == operation.PostingUnknown && op.Head().Flagged(r.Reason):
-		return s.checkNotApplied(ctx, poster)
-	case posts && r.Transaction != "":
-		return s.checkTransaction(ctx, poster, r.Transaction)
-	}
-	return nil
-}
-
-func (s *Service) checkNotApplied(ctx context.Context, poster operation.Poster) error {
-	found, err := posting.Search(ctx, s.Ledger, poster.Posting())
-	if len(found) > 0 {
-		return fault.New(fault.IllegalMove, "Midaz now shows this movement as transaction %s, so posting it again would move the money twice", found[0].ID)
-	}
-	return err
-}
-
-// checkTransaction keeps a slip of the hand from making us commit another operation's hold.
-func (s *Service) checkTransaction(ctx context.Context, poster operation.Poster, id ledger.TransactionID) error {
-	found, err := s.Ledger.Transaction(ctx, id)
-	if err == nil && !poster.Posting().CouldBe(found) {
-		err = ports.ErrNotFound
-	}
-	return refuse.IfNotFound(err, fault.Invalid("is not in Midaz with this movement's accounts, amounts and status").On("transaction"))
 }

@@ -14,10 +14,12 @@ import (
 type Config struct {
 	Store    ports.Store
 	Ledger   ports.Ledger
+	Posting  *posting.Service
 	Provider ports.Provider
 	// Without Clearing no clearing account is used, and without Books only our own records are compared.
 	Clearing ports.Clearing
 	Books    ports.Books
+	Journal  ports.Journal
 
 	ClearingAlias, BlockAlias ledger.Alias
 }
@@ -34,7 +36,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, reconcile.CheckPage, engine.WaitsOn("reconciliation"), s.reconcilePage)
 	engine.OnStep(e, reconcile.Examine, shareOfCheck, s.runCheck)
 	engine.OnEvent(e, s.checkAfterDoubt)
-	posting.Register[*clearing.Batch](e, s.Ledger, nil)
+	posting.Register[*clearing.Batch](s.Posting, nil)
 	if s.Clearing != nil {
 		engine.OnEvent(e, s.aimHold)
 	}

@@ -14,6 +14,7 @@ func (s *Service) checkNow(ctx context.Context, scopes []reconcile.Scope, order 
 	const mostDeferrals = 3
 	var mu sync.Mutex
 	done := 0
+	told := map[reconcile.Difference]bool{} // A part of a list may be read twice.
 	tell := func(found []reconcile.Difference, over bool) error {
 		mu.Lock()
 		defer mu.Unlock()
@@ -22,6 +23,10 @@ func (s *Service) checkNow(ctx context.Context, scopes []reconcile.Scope, order 
 		}
 		order.Progress(done, len(scopes))
 		for _, d := range found {
+			if told[d] {
+				continue
+			}
+			told[d] = true
 			accepted, err := s.isAccepted(ctx, d)
 			if err == nil && !accepted {
 				err = order.Report(s.findingOf(d))

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"devolve/application/internal/parallel"
-	"devolve/application/internal/posting"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
@@ -76,15 +75,21 @@ func (s *Service) atProvider(ctx context.Context, expected reconcile.Expectation
 	return expected.AtProvider(record), nil
 }
 
-// booked searches, which finds duplicates, and then reads by id, which alone is complete and reaches old transactions.
+// booked searches, which finds duplicates and reversals, and then reads by id, which alone is complete and reaches old transactions.
 func (s *Service) booked(ctx context.Context, movement ledger.Movement) ([]ledger.Transaction, error) {
-	found, err := posting.Search(ctx, s.Ledger, movement)
+	found, err := s.Posting.Search(ctx, movement)
 	if err != nil || len(found) > 1 || movement.Transaction == "" {
 		return found, err
 	}
 	transaction, err := s.Ledger.Transaction(ctx, movement.Transaction)
 	if errors.Is(err, ports.ErrNotFound) {
 		return nil, nil
+	}
+	if len(found) == 1 && found[0].ID != transaction.ID && !transaction.IsEmpty() {
+		return append(found, transaction), err
+	}
+	if len(found) == 1 {
+		transaction.ReversedBy = found[0].ReversedBy
 	}
 	return []ledger.Transaction{transaction}, err
 }

@@ -18,7 +18,7 @@ func record(u *engine.UnitOfWork, d reconcile.Difference) error {
 	}
 	known, err := engine.LoadByExternalID[*reconcile.Discrepancy](u, d.Name())
 	switch {
-	case errors.Is(err, ports.ErrNotFound) && d.Verdict == reconcile.Differs:
+	case errors.Is(err, ports.ErrNotFound) && (d.Verdict == reconcile.Differs || d.Verdict == reconcile.Unchecked):
 		known = reconcile.NewDiscrepancy(u.NewID(), d, u.Now)
 		u.Add(known)
 	case errors.Is(err, ports.ErrNotFound):

@@ -37,10 +37,14 @@ func (s *Service) walkChain(ctx context.Context, scope reconcile.Scope, p *recon
 
 func (s *Service) readTransactions(ctx context.Context, scope reconcile.Scope, p *reconcile.Progress) (found []reconcile.Difference, _ error) {
 	const searchReach = 28 * 24 * time.Hour
-	if p.Page.Last.IsZero() {
-		p.Page = ledger.FirstPage(scope.To)
+	if p.Listing.Until.IsZero() {
+		p.Listing = reconcile.StartListing(scope)
 	}
-	transactions, cursor, err := s.Books.KeyedTransactions(ctx, scope.From, p.Page)
+	transactions, cursor, err := s.Journal.OurTransactions(ctx, ports.Period{From: p.Listing.Since(scope), To: p.Listing.Until}, p.Listing.Cursor)
+	if errors.Is(err, ports.ErrUnservable) {
+		found, p.Done = p.Listing.Failed(scope)
+		return found, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -57,9 +61,7 @@ func (s *Service) readTransactions(ctx context.Context, scope reconcile.Scope, p
 			found = append(found, difference)
 		}
 	}
-	var more bool
-	p.Page, more = p.Page.Next(cursor, scope.From)
-	p.Done = !more
+	p.Done = p.Listing.Read(scope, cursor)
 	return found, err
 }
 

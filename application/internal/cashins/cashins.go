@@ -7,6 +7,7 @@ import (
 	"devolve/domain/cashin"
 	"devolve/domain/collection"
 	"devolve/domain/ledger"
+	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -14,7 +15,7 @@ import (
 // Config is what this part needs.
 type Config struct {
 	Settings  ports.Settings
-	Ledger    ports.Ledger
+	Posting   *posting.Service
 	Directory ports.Directory
 	Provider  ports.Provider
 	DICT      ports.DICT
@@ -36,7 +37,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, collection.Republish, engine.WaitsOnProvider, s.republish)
 	engine.OnStep(e, cashin.Lapse, engine.WaitsOnProvider, s.lapseApproval)
 	engine.OnStep(e, cashin.Admit, engine.WaitsOnLedger, s.planCredit)
-	posting.Register(e, s.Ledger, s.checkMayReceive)
+	engine.OnStep(e, operation.Post, engine.WaitsOnLedger, s.postCredit)
 	engine.OnEvent(e, settleReservations)
 	return s
 }

@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"devolve/application/internal/engine"
+	"devolve/application/internal/posting"
 	"devolve/application/internal/refuse"
 	"devolve/application/internal/restraints"
+	"devolve/domain/call"
 	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
@@ -56,10 +58,34 @@ func (s *Service) splitCredit(u *engine.UnitOfWork, c *cashin.CashIn, recipient 
 	return err
 }
 
-func (s *Service) checkMayReceive(ctx context.Context, c *cashin.CashIn) error {
-	if !ledger.CheckIsStale(c.Head().CreatedAt, s.engine.Now()) {
+// postCredit looks at the account again once a credit that was in doubt is known to be there. It may have been closed meanwhile.
+func (s *Service) postCredit(ctx context.Context, c *cashin.CashIn) (engine.Result[*cashin.CashIn], error) {
+	result := posting.Post(ctx, s.Posting, c, s.checkIfHeldUp)
+	var barred *fault.Error
+	if result.Outcome == call.Done && c.Posting().Doubt.Earlier() {
+		err := s.checkMayReceive(ctx, c)
+		if err != nil && !fault.IsFinal(err) {
+			return nil, err
+		}
+		barred = fault.From(err)
+	}
+	return engine.Apply(func(c *cashin.CashIn, now time.Time) {
+		c.Posted(result, now)
+		if barred != nil {
+			c.FoundBarred(barred, now)
+		}
+	}), nil
+}
+
+// checkIfHeldUp trusts the approval's check for a first attempt that follows it closely.
+func (s *Service) checkIfHeldUp(ctx context.Context, c *cashin.CashIn) error {
+	if c.Head().Failure.Count == 0 && !ledger.CheckIsStale(c.Head().CreatedAt, s.engine.Now()) {
 		return nil
 	}
+	return s.checkMayReceive(ctx, c)
+}
+
+func (s *Service) checkMayReceive(ctx context.Context, c *cashin.CashIn) error {
 	account, err := s.Directory.Account(ctx, c.State().Recipient.Account)
 	if err != nil {
 		return refuse.IfNotFound(err, fault.New(fault.RecipientInvalid, "the ledger no longer has the account"))

@@ -16,7 +16,7 @@ import (
 
 // Config is what this part needs.
 type Config struct {
-	Ledger    ports.Ledger
+	Posting   *posting.Service
 	Directory ports.Directory
 	Provider  ports.Provider
 	Payouts   *payouts.Service
@@ -62,7 +62,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnStep(e, med.Sweep, inRounds(sweepIsRoutine, engine.WaitsOnLedger), s.topUpBlock)
 	engine.OnStep(e, med.GiveBack, engine.WaitsOnLedger, planRelease)
 	engine.OnStep(e, med.Deadline, engine.WaitsOnLedger, expireBlock)
-	posting.Register[*med.Block](e, s.Ledger, nil) // Money is blocked and released whatever the account's standing.
+	posting.Register[*med.Block](s.Posting, nil) // Money is blocked and released whatever the account's standing.
 
 	engine.OnEvent(e, s.afterInfraction)
 	engine.OnEvent(e, afterRequest)

@@ -17,6 +17,7 @@ import (
 type Config struct {
 	Settings  ports.Settings
 	Ledger    ports.Ledger
+	Posting   *posting.Service
 	Directory ports.Directory
 	Provider  ports.Provider
 	DICT      ports.DICT
@@ -43,11 +44,11 @@ type Payer interface {
 func New(e *engine.Engine, config Config) *Service {
 	s := &Service{config, e}
 	engine.OnStep(e, payout.Vet, engine.WaitsOnLedger, s.vet)
-	posting.Register(e, s.Ledger, s.checkDebit)
+	posting.Register(s.Posting, s.checkDebit)
 	engine.OnStep(e, payout.Send, engine.WaitsOnProvider, s.send)
 	engine.OnStep(e, payout.Poll, engine.WaitsOnProvider, s.poll)
 	engine.OnStep(e, payout.CloseHold, engine.WaitsOnLedger, s.closeHold)
-	engine.OnStep(e, payout.ReadHold, engine.WaitsOnLedger, s.readHold)
+	engine.OnStep(e, payout.GiveUp, engine.WaitsOnLedger, giveUp)
 	engine.OnStep(e, report.Submit, engine.WaitsOnProvider, s.submitReport)
 	engine.OnStep(e, report.Query, engine.WaitsOnProvider, s.queryReport)
 

@@ -20,12 +20,10 @@ func (s *Service) poll(ctx context.Context, op Payer) (engine.Result[Payer], err
 }
 
 func (s *Service) closeHold(ctx context.Context, op Payer) (engine.Result[Payer], error) {
-	state := op.Outgoing().Progress()
-	result := s.Ledger.CloseHold(ctx, state.Debit.Transaction, state.HoldTarget())
+	result := s.Posting.CloseHold(ctx, op.Outgoing().Progress())
 	return engine.Apply(func(op Payer, now time.Time) { op.Outgoing().HoldClosed(result, now) }), nil
 }
 
-func (s *Service) readHold(ctx context.Context, op Payer) (engine.Result[Payer], error) {
-	hold, err := s.Ledger.Transaction(ctx, op.Outgoing().Progress().Debit.Transaction)
-	return engine.Apply(func(op Payer, now time.Time) { op.Outgoing().HoldRead(hold.Status, now) }), err
+func giveUp(context.Context, Payer) (engine.Result[Payer], error) {
+	return engine.Apply(func(op Payer, now time.Time) { op.Outgoing().GiveUp(now) }), nil
 }

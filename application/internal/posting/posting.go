@@ -1,8 +1,10 @@
-// Package posting is the step that brings a movement to the ledger, for any operation that has one.
+// Package posting brings a movement to the ledger exactly once, for any operation that has one, and finds out what became of a call in doubt.
 package posting
 
 import (
 	"context"
+	"errors"
+	"slices"
 	"time"
 
 	"devolve/application/internal/engine"
@@ -10,55 +12,92 @@ import (
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
 	"devolve/domain/operation"
+	"devolve/domain/payout"
 	"devolve/ports"
 )
+
+// Config is what this part needs.
+type Config struct {
+	Ledger ports.Ledger
+	Holds  ports.Holds
+	// Without Books, a doubt that the ledger's records do not settle is left to an operator.
+	Books ports.Books
+}
+
+// Service is shared by the parts whose operations move money.
+type Service struct {
+	Config
+	engine *engine.Engine
+}
+
+// New registers nothing: each part does that for its own operations.
+func New(e *engine.Engine, config Config) *Service { return &Service{config, e} }
 
 // AccountCheck refuses a movement whose accounts may no longer take part in it.
 type AccountCheck[T operation.Poster] func(ctx context.Context, op T) error
 
-// Register has the engine post a T's movements. check runs before one that cannot have been made yet, and is nil where the accounts' standing does not matter.
-func Register[T operation.Poster](e *engine.Engine, l ports.Ledger, check AccountCheck[T]) {
-	engine.OnStep(e, operation.Post, engine.WaitsOnLedger, func(ctx context.Context, op T) (engine.Result[T], error) {
-		result := post(ctx, l, op, check)
+// Register has the engine post a T's movements. check is nil where the accounts' standing does not matter.
+func Register[T operation.Poster](s *Service, check AccountCheck[T]) {
+	engine.OnStep(s.engine, operation.Post, engine.WaitsOnLedger, func(ctx context.Context, op T) (engine.Result[T], error) {
+		result := Post(ctx, s, op, check)
 		return engine.Apply(func(op T, now time.Time) { op.Posted(result, now) }), nil
 	})
 }
 
 type result = call.Result[ledger.Transaction]
 
-// post searches before it resends, because the ledger can lose the key that makes a resend harmless.
-func post[T operation.Poster](ctx context.Context, l ports.Ledger, op T, check AccountCheck[T]) result {
+// Post makes one attempt at the operation's movement. It reads the ledger's books before it resends,
+// because the ledger can lose the key that makes a resend harmless. check runs only while nothing can have moved.
+func Post[T operation.Poster](ctx context.Context, s *Service, op T, check AccountCheck[T]) call.Result[ledger.Transaction] {
 	movement := op.Posting()
+	nothingMoved := !movement.Doubt.Earlier()
 	if movement.Doubt.Earlier() || len(movement.Keys()) > 1 {
-		found, err := Search(ctx, l, movement)
-		switch {
-		case err != nil:
+		evidence, err := s.Examine(ctx, movement)
+		if err != nil {
 			return result{Outcome: call.NotSent, Code: ledger.SearchFailed, Detail: err.Error()}
-		case len(found) > 0:
-			return result{Outcome: call.Done, Value: found[0]}
-		case movement.Stage == ledger.Lost:
-			return result{Outcome: call.NotSent, Detail: "Midaz shows no record of a movement that it may have made"}
 		}
+		if decision, decided := movement.Decide(evidence); decided {
+			return decision
+		}
+		keyIsFree := movement.ConflictSince.IsZero() // Otherwise the attempt that holds it may still be running.
+		nothingMoved = nothingMoved || evidence.Finding == ledger.NotMoved && keyIsFree
 	}
-	// After an attempt that may have moved the money, only the ledger's own answer can say that it did not.
-	if check != nil && !movement.Doubt.Earlier() {
-		if err := check(ctx, op); fault.IsFinal(err) {
+	if check != nil && nothingMoved {
+		err := check(ctx, op)
+		if fault.IsFinal(err) {
 			return result{Outcome: call.Refused, Code: fault.From(err).Code, Detail: err.Error()}
-		} else if err != nil {
+		}
+		if err != nil {
 			return result{Outcome: call.NotSent, Detail: err.Error()}
 		}
 	}
-	return l.Post(ctx, movement)
+	return s.Ledger.Post(ctx, movement)
 }
 
-// Search finds the transactions under any key that the movement has had.
-func Search(ctx context.Context, l ports.Ledger, movement ledger.Movement) (all []ledger.Transaction, _ error) {
-	for _, key := range movement.Keys() {
-		found, err := l.Search(ctx, key)
+// CloseHold makes one attempt to commit or cancel the payout's hold. It reads the books before it repeats one,
+// because the ledger guards a hold against a second for only five minutes, and not always for those.
+func (s *Service) CloseHold(ctx context.Context, state payout.State) call.Result[ledger.Status] {
+	if state.Closing.Earlier() {
+		evidence, err := s.ExamineClosing(ctx, state)
 		if err != nil {
+			return call.Result[ledger.Status]{Outcome: call.NotSent, Code: ledger.SearchFailed, Detail: err.Error()}
+		}
+		if decision, decided := state.DecideClosing(evidence); decided {
+			return decision
+		}
+	}
+	return state.Believe(s.Holds.FinishHold(ctx, state.Debit.Transaction, state.HoldTarget()))
+}
+
+// Search finds the transactions that have operations, under any key that the movement has had.
+// It passes over a key whose record the ledger cannot serve, since a crash leaves such records for good.
+func (s *Service) Search(ctx context.Context, movement ledger.Movement) (all []ledger.Transaction, _ error) {
+	for _, key := range movement.Keys() {
+		found, err := s.Ledger.Search(ctx, key)
+		if err != nil && !errors.Is(err, ports.ErrUnservable) {
 			return nil, err
 		}
-		all = append(all, found...)
+		all = append(all, slices.DeleteFunc(found, ledger.Transaction.IsEmpty)...)
 	}
 	return all, nil
 }

@@ -50,6 +50,7 @@ func Open(ctx context.Context, config Config, log zerolog.Logger, adjust func(*a
 
 	ports := storePorts(db)
 	ports.Ledger, ports.Directory, ports.Books, ports.Provider, ports.DICT = ledger, ledger, ledger, provider, provider
+	ports.Holds, ports.Journal = ledger, ledger
 	ports.Queue, ports.Courier, ports.Payloads, ports.Observe = s.queue, webhooks, httpapi.Payloads(), s.observe
 	if adjust != nil {
 		adjust(&ports, &config.Policy)
@@ -106,8 +107,8 @@ func (s *Service) observe(op operation.Operation, entries []operation.Entry) {
 	for _, entry := range entries {
 		s.metrics.Recorded(head, entry)
 		line := s.log.Debug()
-		if entry.Event == operation.Raised && len(head.Flags) > 0 {
-			line = s.log.Warn().Str("reason", string(head.Flags[len(head.Flags)-1].Reason))
+		if entry.Event == operation.Raised {
+			line = s.log.Warn().Str("reason", string(entry.Reason()))
 		}
 		line.Str("operation", string(head.ID)).Str("kind", string(head.Kind)).Msg(string(entry.Event))
 	}

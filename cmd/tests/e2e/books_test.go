@@ -215,11 +215,13 @@ func TestAMovementThatMidazForgetsIsFlaggedWithinAMinute(t *testing.T) {
 	w := newWorld(t)
 	p := w.pixOf100()
 	w.midaz(body{"fault": "forget", "on": "create", "times": 1})
-	p.refund("7.00").becomes("COMPLETED")
+	r := p.refund("7.00")
 	for range 3 {
 		w.advance("15s")
 	}
-	w.flagsThat("Midaz changed " + p.alias + " by -7.00 available and 7.00 on hold")
+	w.asksAttention(r.id, operation.PostingUnknown)
+	assert.Contains(t, w.head(r.id).Flags[0].Detail, p.alias+" changed by -7.00 available and 7.00 on hold")
+	p.holds("93.00", "7.00") // It was not sent again.
 }
 
 func TestASearchThatKeepsFailingAsksForAttention(t *testing.T) {

@@ -49,7 +49,7 @@ func TestAReplacedKeyIsStillLookedFor(t *testing.T) {
 	w.differs = true
 	p := w.customer(nil).lostCredit()
 	w.MidazServer.SetFront(func(answer http.ResponseWriter, r *http.Request, server http.Handler) {
-		if r.URL.Query().Has("metadata.devolveKey") {
+		if r.URL.Query().Has("metadata.devolveKey") || strings.HasSuffix(r.URL.Path, "/operations") {
 			_, _ = io.WriteString(answer, `{"items": []}`)
 			return
 		}
@@ -58,7 +58,7 @@ func TestAReplacedKeyIsStillLookedFor(t *testing.T) {
 	w.midaz(body{"fault": "none"})
 	w.mustAct(p.id, "resolve", notApplied)
 	p.becomes("COMPLETED")
-	p.holds("200.00", "0.00") // Nothing could have shown the mistake.
+	p.holds("200.00", "0.00") // No record showed the mistake.
 
 	w.MidazServer.SetFront(nil)
 	out, _ := run(t, 1, w.Info.Env, "reconcile")

@@ -139,7 +139,7 @@ func TestALostAnswerFromMidazMovesMoneyOnce(t *testing.T) {
 	w.closedHolds(2, 1)
 }
 
-func TestAHalfAppliedCreateIsNeverSentAfterItsKey(t *testing.T) {
+func TestAHalfAppliedCreateIsNeverSentAgain(t *testing.T) {
 	w := newWorld(t)
 	p := w.pixOf100()
 	w.midaz(body{"fault": "halfApply", "on": "create", "times": 1})
@@ -147,7 +147,7 @@ func TestAHalfAppliedCreateIsNeverSentAfterItsKey(t *testing.T) {
 	w.advance("5s")
 	w.advance("3m")
 	w.asksAttention(r.id, operation.PostingUnknown)
-	w.advance("200h")
+	w.advance("11h")
 	w.idle()
 	p.holds("90.00", "10.00")
 	p.btgHas()
@@ -172,7 +172,8 @@ func TestAHalfAppliedCommitIsNeverRepeatedAfterTheLock(t *testing.T) {
 	w.advance("6m")
 	w.asksAttention(r.id, operation.HoldUnknown)
 	r.becomes("COMPLETED")
-	assert.Equal(t, 422, w.act(r.id, "retry", nil).Status)
+	w.mustAct(r.id, "retry", nil)
+	w.idle()
 	w.mustAct(r.id, "resolve", url.Values{"reason": {"LEDGER_HOLD_UNKNOWN"}, "decision": {"applied"}, "note": {"nothing is on hold"}})
 	w.idle()
 	p.holds("90.00", "0.00")

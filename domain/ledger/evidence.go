@@ -1,0 +1,78 @@
+package ledger
+
+import (
+	"fmt"
+
+	"devolve/domain/call"
+	"devolve/domain/pix"
+)
+
+// Finding is what the ledger's books say of a call whose answer we never had, or cannot believe.
+type Finding string
+
+// The findings.
+const (
+	// Moved says that a record has the operations that the call asked for.
+	Moved Finding = "moved"
+	// NotMoved says that an account's chain of balances has no place for them.
+	NotMoved Finding = "not moved"
+	// MayHaveMoved says that something in the books could be them.
+	MayHaveMoved Finding = "may have moved"
+	// Unexamined says that no record was found, by a program that cannot read chains of balances.
+	Unexamined Finding = "unexamined"
+)
+
+// Evidence is a finding, with what it rests on.
+type Evidence struct {
+	Finding Finding
+	// Transaction is the record that shows the money, or that may.
+	Transaction Transaction
+	Detail      string
+}
+
+// Recorded is the evidence of a transaction that has the right operations.
+func Recorded(t Transaction) Evidence {
+	return Evidence{Finding: Moved, Transaction: t, Detail: fmt.Sprintf("Midaz has it as transaction %s", t.ID)}
+}
+
+// Misrecorded is the evidence of a transaction that has our key and some operations, but not the right ones.
+func Misrecorded(t Transaction) Evidence {
+	detail := fmt.Sprintf("transaction %s has our key, but is %s from [%s] to [%s]", t.ID, t.Status, t.Debits, t.Credits)
+	return Evidence{Finding: MayHaveMoved, Transaction: t, Detail: detail}
+}
+
+// Lookalike is the evidence of a transaction that cannot be told from ours.
+func Lookalike(t Transaction) Evidence {
+	return Evidence{Finding: MayHaveMoved, Transaction: t, Detail: fmt.Sprintf("transaction %s looks like it, but its record is not complete", t.ID)}
+}
+
+// Unrecorded is the evidence of a gap in an account's chain of balances.
+func Unrecorded(alias Alias, gap Entry) Evidence {
+	available, onHold := pix.Amount(gap.After.Available-gap.Before.Available), pix.Amount(gap.After.OnHold-gap.Before.OnHold)
+	return Evidence{Finding: MayHaveMoved, Detail: fmt.Sprintf(
+		"%s changed by %s available and %s on hold between versions %d and %d, with no record", alias, available, onHold, gap.Before.Version, gap.After.Version,
+	)}
+}
+
+// Untouched is the evidence of an account in whose history nothing could be ours.
+func Untouched(alias Alias) Evidence {
+	return Evidence{Finding: NotMoved, Detail: fmt.Sprintf("no change of %s since the first attempt can be it", alias)}
+}
+
+// Decide gives the result of the open attempt, where the evidence on the earlier ones settles it. Otherwise the movement is sent, under its key.
+func (m Movement) Decide(e Evidence) (result call.Result[Transaction], decided bool) {
+	result = call.Result[Transaction]{Outcome: call.NotSent, Detail: e.Detail}
+	switch {
+	case e.Finding == Moved:
+		return call.Result[Transaction]{Outcome: call.Done, Value: e.Transaction}, true
+	case e.Finding == MayHaveMoved, e.Finding == Unexamined && m.Stage == Lost:
+		result.Code = Inconclusive
+	case m.Stage != Lost:
+		return result, false
+	case m.Doubt.Open.Sub(m.Doubt.Last) < conflictPatience && m.Refusal != AnsweredWithAnother: // Under a new key, nothing would stop both.
+		result.Detail = "an earlier attempt may still be on its way"
+	default:
+		result.Code = NothingMoved
+	}
+	return result, true
+}
