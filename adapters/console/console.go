@@ -65,6 +65,8 @@ func New(options Options) http.Handler {
 	mux.Handle("GET /admin", c.show(c.overview))
 	mux.Handle("GET /admin/{$}", c.show(c.overview))
 	mux.Handle("GET /admin/attention", c.show(c.attention))
+	mux.Handle("GET /admin/doubts", c.show(c.doubts))
+	mux.Handle("POST /admin/doubts/resolve", c.show(c.resolveDoubts))
 	mux.Handle("GET /admin/cases", c.show(c.cases))
 	mux.Handle("GET /admin/search", c.show(c.search))
 	mux.Handle("GET /admin/operations", c.show(c.operations))

@@ -11,8 +11,10 @@ type guide struct{ meaning, advice string }
 
 var guides = map[operation.Reason]guide{
 	operation.StepFailing:           {"A step keeps failing", "Mend the cause. It is still being retried."},
-	operation.PostingUnknown:        {"Midaz may have moved this money without recording it", "Wait an hour for Midaz to write the record. Then compare the accounts' balances with their operations."},
+	operation.PostingUnknown:        {"Midaz may have moved this money without recording it", "Wait an hour for Midaz to write the record. Devolve keeps looking, and goes on by itself if it can."},
 	operation.HoldUnknown:           {"Midaz may have closed this hold without recording it", "Compare what the paying accounts have on hold with the sum of their pending transactions."},
+	operation.CreditedWhileBarred:   {"The Pix is in an account that may no longer receive", "It was credited while Midaz's answer was lost. Have the account opened again, or refund the Pix."},
+	operation.CaseRefundStepDue:     {"A recovery's refund step is nearly due", "Start the refund step, or cancel the recovery. Otherwise the blocked money is freed."},
 	operation.LedgerContradicts:     {"The hold was closed the wrong way in Midaz", "Book the correction in Midaz, and find out who closed it."},
 	operation.ReleasePending:        {"The hold has yet to be released", "This ends when Midaz confirms the release. Devolve keeps trying."},
 	operation.RevertRefused:         {"The payer's debit could not be put back", "Let the payer's account receive in Midaz, and then retry."},
@@ -67,6 +69,7 @@ func effect(reason operation.Reason, decision operation.Decision) string {
 		{operation.PostingUnknown, operation.NotApplied}:     "It did not move: post it again",
 		{operation.HoldUnknown, operation.Applied}:           "The hold is closed: leave it",
 		{operation.HoldUnknown, operation.NotApplied}:        "It is still on hold: close it",
+		{operation.HoldUnknown, operation.HandledElsewhere}:  "Booked by hand: never close it",
 		{operation.BlockOverdue, operation.Noted}:            "Keep it blocked for another week",
 		{operation.BlockOverdue, operation.Unblocked}:        "Give the money back to the customer",
 		{operation.CannotCredit, operation.HandledElsewhere}: "Handled elsewhere: never credit it",
