@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"devolve/adapters/midaz"
 	"devolve/domain/ledger"
@@ -17,6 +18,11 @@ func (c Config) checkMidaz(ctx context.Context) (l checklist) {
 	if c.AuthURL != "" && !l.must("Midaz: gives a token", client.LogIn(ctx), "PLUGIN_AUTH_ADDRESS, MIDAZ_CLIENT_ID, MIDAZ_CLIENT_SECRET", "use the auth service's address, and an application of its") {
 		return l
 	}
+	forbidden := client.Forbidden(ctx)
+	remedy := "give the application of MIDAZ_CLIENT_ID those permissions, and PLUGIN_AUTH_ADDRESS if Midaz needs a token"
+	if !l.must("Midaz: permits our calls", errorIf(len(forbidden) > 0, "it forbids: %s", strings.Join(forbidden, ", ")), "MIDAZ_CLIENT_ID, PLUGIN_AUTH_ADDRESS", remedy) {
+		return l
+	}
 	err := client.FindLedger(ctx)
 	if errors.Is(err, ports.ErrNotFound) {
 		l.must("Midaz: has the ledger", errors.New("the organization has no such ledger"), "MIDAZ_LEDGER_ID, MIDAZ_ORGANIZATION_ID", "take both from GET /v1/organizations/{id}/ledgers")
@@ -24,8 +30,8 @@ func (c Config) checkMidaz(ctx context.Context) (l checklist) {
 	} else if !l.must("Midaz: has the ledger", err, "MIDAZ_ONBOARDING_URL", "give Midaz's address, and PLUGIN_AUTH_ADDRESS if it answers 401") {
 		return l
 	}
-	validates, err := client.ValidatesRoutes(ctx)
-	l.must("Midaz: routes fit", cmp.Or(err, errorIf(validates && c.Route == "", "the ledger validates routes, and would refuse every transaction")),
+	l.must("Midaz: serves pages of 100", client.CheckPageSize(ctx), "MAX_PAGINATION_LIMIT", "set it to 100 or more, in Midaz's own environment")
+	l.must("Midaz: routes fit", c.checkRoutes(ctx, client),
 		"MIDAZ_ROUTE_ID, MIDAZ_SOURCE_ROUTE_ID, MIDAZ_DESTINATION_ROUTE_ID", "make a transaction route with a source and a destination operation route, and give their ids")
 	for _, own := range []struct {
 		name, setting string
@@ -57,6 +63,17 @@ func (c Config) checkMidaz(ctx context.Context) (l checklist) {
 	}
 	l.must("Midaz: the CRM's version", err, setting, remedy)
 	return l
+}
+
+func (c Config) checkRoutes(ctx context.Context, client *midaz.Client) error {
+	validates, err := client.ValidatesRoutes(ctx)
+	if err != nil {
+		return err
+	}
+	if c.Route != "" { // Validation may be switched on at any time.
+		return client.CheckRoutes(ctx)
+	}
+	return errorIf(validates, "the ledger validates routes, and would refuse every transaction")
 }
 
 // EachAccount says of each account in the CRM why it could not receive a Pix. why is empty if it could.
