@@ -2,6 +2,7 @@
 package cashin
 
 import (
+	"cmp"
 	"time"
 
 	"devolve/domain/fault"
@@ -63,6 +64,8 @@ type State struct {
 	// PausedAt is when the attempts to credit it were last stopped, and Resumed says that they have gone on since.
 	PausedAt time.Time `json:"pausedAt,omitzero"`
 	Resumed  bool      `json:"resumed,omitzero"`
+	// Vouched says that an operator has found that the system which the institution left never credited this refund.
+	Vouched bool `json:"vouched,omitzero"`
 	// Returned says that it was sent back instead, and that its payer has it.
 	Returned bool `json:"returned,omitzero"`
 
@@ -77,6 +80,8 @@ type State struct {
 	Refunded Refunded `json:"refunded,omitzero"`
 	// FrozenBy lists failed refunds that the provider paid anyway, until an operator has dealt with them.
 	FrozenBy []operation.ID `json:"frozenBy,omitempty"`
+	// RefundsPausedUntil keeps the customer's own refunds from starting, while the answer to a MED request waits for those under way.
+	RefundsPausedUntil time.Time `json:"refundsPausedUntil,omitzero"`
 	// Block is the MED block on this Pix's own money.
 	Block operation.ID `json:"block,omitzero"`
 	// ClaimsWait says that a case came before the credit, and blocks the money when that lands.
@@ -220,12 +225,38 @@ func (c *CashIn) Hear(record pix.Record, now time.Time) {
 		c.Abandon("BTG reports "+record.Rejection, now)
 	case record.Status != pix.Confirmed:
 		s.Raise(now, operation.ProviderContradicts, "BTG reports an unknown status: "+record.String())
-	case !settled:
-		c.settle(record.SettledAt, now)
-		if s.Rejected {
-			c.doubtSettlement(now)
-		}
+	default:
+		c.hearConfirmation(record, now)
 	}
+}
+
+func (c *CashIn) hearConfirmation(record pix.Record, now time.Time) {
+	s := &c.s
+	first := s.SettledAt.IsZero()
+	if first {
+		c.settle(record.SettledAt, now)
+	}
+	if first && s.Rejected {
+		c.doubtSettlement(now)
+	}
+	if !s.namesAnotherPayee(record.Payment.Payee) {
+		return
+	}
+	s.Raise(now, operation.ProviderContradicts, "BTG's confirmation names another account than its approval did")
+	if first {
+		s.Raise(now, operation.CannotCredit, "BTG has named two accounts for it")
+		c.pause(now)
+	}
+}
+
+func (s State) namesAnotherPayee(payee pix.Party) bool {
+	approved := s.Payment.Payee
+	if s.Payment.IsReturn() || payee.Number == "" || approved.Number == "" { // A refund goes to its cashout's account.
+		return false
+	}
+	payee.ISPB, payee.Branch = cmp.Or(payee.ISPB, approved.ISPB), cmp.Or(payee.Branch, approved.Branch)
+	otherHolder := payee.Document != "" && approved.Document != "" && payee.Document != approved.Document
+	return otherHolder || !approved.SameAccount(payee)
 }
 
 // doubtSettlement leaves it to an operator whether the money came.
@@ -242,10 +273,18 @@ func (c *CashIn) settle(at, now time.Time) {
 	c.s.Record(now, Settled, c.s.Payment.Amount.String())
 }
 
-// Renew credits, on an operator's word, a Pix that the provider both rejected and confirmed.
+// Renew credits, on an operator's word, a Pix that the provider both rejected and confirmed, or a refund that an import may have counted.
 func (c *CashIn) Renew(now time.Time) {
-	if c.s.Status == operation.Processing && c.s.Rejected {
-		c.s.Rejected = false
-		c.s.Record(now, "to be credited all the same", "")
+	s := &c.s
+	if s.Status != operation.Processing || !s.Rejected && !s.MayBeCounted() {
+		return
 	}
+	s.Vouched = s.Vouched || s.MayBeCounted()
+	s.Rejected = false
+	s.Record(now, "to be credited all the same", "")
+}
+
+// MayBeCounted reports whether it is a refund that waits because the system which the institution left may have credited it.
+func (s State) MayBeCounted() bool {
+	return s.Uncreditable() && s.Payment.IsReturn() && s.Refusal == fault.NotRefundable && !s.Vouched
 }

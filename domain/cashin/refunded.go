@@ -108,6 +108,12 @@ func (c *CashIn) Thaw(by operation.ID, now time.Time) {
 	c.s.Record(now, "refunds allowed again", string(by))
 }
 
+// PauseRefunds outlasts the longest wait between two tries of a step.
+func (c *CashIn) PauseRefunds(now time.Time) {
+	c.s.RefundsPausedUntil = now.Add(time.Minute)
+	c.s.Touch()
+}
+
 // AwaitClaims notes a case against a Pix that has not been credited yet.
 func (c *CashIn) AwaitClaims(now time.Time) {
 	c.s.ClaimsWait = true

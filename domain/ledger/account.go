@@ -38,6 +38,8 @@ type Account struct {
 	Closed     bool
 	MaySend    bool
 	MayReceive bool
+	// NoOverdraft says that the account is known to be unable to pay more than it has available.
+	NoOverdraft bool
 }
 
 // CheckIsStale reports whether an account's standing must be read again before money moves. A Pix that is not held up settles well before that.
@@ -54,6 +56,11 @@ func (a Account) CheckSend() error {
 		return fault.New(fault.AccountCannotSend, "account %s may not send", a.Alias)
 	}
 	return nil
+}
+
+// CannotCover reports whether the ledger is sure to refuse the account's part of those debits.
+func (a Account) CannotCover(debits Legs) bool {
+	return a.NoOverdraft && debits.Of(a.Alias) > a.Available
 }
 
 // CheckReceive refuses an account that must not be credited.

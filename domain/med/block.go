@@ -53,7 +53,7 @@ type BlockState struct {
 
 	Claims     []Claim    `json:"claims,omitempty"`
 	Unrefunded pix.Amount `json:"unrefunded"`
-	// Forwardable is how much of the Pix has not been paid on to victims. It is kept only for later hops.
+	// Forwardable is how much of the Pix has not been paid to victims. It is kept only once the block is Traced.
 	Forwardable pix.Amount `json:"forwardable,omitzero"`
 	// Traced says that a later hop's claim has stood at some time.
 	Traced bool `json:"traced,omitzero"`
@@ -72,6 +72,8 @@ type BlockState struct {
 	Moved   []ledger.Movement `json:"moved,omitempty"`
 	Moves   int               `json:"moves,omitzero"`
 	SweepAt time.Time         `json:"sweepAt,omitzero"`
+	// PausedAt is when top-ups were last paused.
+	PausedAt time.Time `json:"pausedAt,omitzero"`
 }
 
 // Held is this Pix's share of the pooled account.
@@ -111,7 +113,10 @@ func (s BlockState) wanted() pix.Amount {
 		forPayer -= amount
 	}
 	forPayer = max(0, min(forPayer, s.Unrefunded))
-	return min(forPayer+s.forVictims(), max(s.Unrefunded, s.Forwardable))
+	if !s.Traced {
+		return forPayer
+	}
+	return min(forPayer+s.forVictims(), s.Forwardable)
 }
 
 // reach is how much a payout may take: a refund goes to the previous hop, and so gets none of a later hop's money.
@@ -199,7 +204,7 @@ func (b *Block) Next(time.Time) operation.Plan {
 	case s.surplus() > 0:
 		return operation.Plan{Step: GiveBack, At: s.SweepAt}
 	case s.shortfall() > 0:
-		return operation.Plan{Step: Sweep, At: s.SweepAt}
+		return operation.Plan{Step: Sweep, At: s.nextSweep()}
 	case len(s.Claims) > 0 && !s.Flagged(operation.BlockOverdue):
 		return operation.Plan{Step: Deadline, At: b.firstExpiry(), Deadline: true}
 	}

@@ -20,6 +20,32 @@ func (b *Block) Swept(available pix.Amount, interval time.Duration, now time.Tim
 	b.Expire(now)
 }
 
+// A request is answered only while its block stands still, and a trickle of centavos into the account would keep it moving.
+// So an answer that has had to wait pauses the top-ups. What the block lacks meanwhile is still not the customer's to spend.
+const (
+	topUpPause = 45 * time.Second
+	// pauseSpacing leaves the top-ups most of the time, when the answer waits for something else.
+	pauseSpacing = 5 * time.Minute
+)
+
+// PauseTopUps starts such a pause, unless there has just been one.
+func (b *Block) PauseTopUps(now time.Time) {
+	if now.Sub(b.s.PausedAt) >= pauseSpacing {
+		b.s.PausedAt = now
+		b.s.Touch()
+	}
+}
+
+// TopUpsPaused reports whether the block takes no new money for now.
+func (s BlockState) TopUpsPaused(now time.Time) bool { return now.Sub(s.PausedAt) < topUpPause }
+
+func (s BlockState) nextSweep() time.Time {
+	if s.TopUpsPaused(s.SweepAt) && !s.PausedAt.IsZero() {
+		return s.PausedAt.Add(topUpPause)
+	}
+	return s.SweepAt
+}
+
 // GiveBack starts to release what no case claims any more.
 func (b *Block) GiveBack() { b.move(b.s.Pool, b.s.Customer, b.s.surplus()) }
 

@@ -18,6 +18,8 @@ type Reservation struct {
 	// Earmarked money was paid by the provider after we had failed its refund. It waits for an operator to book it.
 	Earmarked bool `json:"earmarked,omitzero"`
 	LaterHop  bool `json:"laterHop,omitzero"`
+	// Undebited says that a MED payout has yet to take the rest of its amount from the customer's balance.
+	Undebited bool `json:"undebited,omitzero"`
 }
 
 func (b *Block) reservationFor(p payout.Sourced) Reservation {
@@ -44,6 +46,7 @@ func (b *Block) ReserveFor(p payout.Sourced, now time.Time) (ledger.Leg, error) 
 		return ledger.Leg{}, operation.ErrBusy
 	}
 	r := b.reservationFor(p)
+	r.Undebited = r.Meets > 0 && r.FromBlock < p.Payers.Of(b.s.Customer)
 	b.s.Reserved[p.ID] = r
 	left := &b.s.Unrefunded
 	if r.LaterHop {
@@ -102,7 +105,7 @@ func (b *Block) Follow(d Dispute) {
 			b.s.Claims[i].LaterHop = true
 		}
 	}
-	if slices.ContainsFunc(b.s.Claims, func(c Claim) bool { return c.LaterHop }) {
+	if b.s.Traced || slices.ContainsFunc(b.s.Claims, func(c Claim) bool { return c.LaterHop }) {
 		b.s.Traced, b.s.Forwardable = true, d.forwardable()
 	}
 	for id := range b.s.Prepaid {
@@ -112,6 +115,7 @@ func (b *Block) Follow(d Dispute) {
 	}
 	for id, r := range b.s.Reserved {
 		r.Meets = min(r.Meets, d.untold(id))
+		r.Undebited = r.Undebited && d.isPending(id)
 		b.s.Reserved[id] = r
 	}
 }

@@ -20,6 +20,8 @@ type Dispute struct {
 	// Requests and Payouts are oldest first.
 	Requests []RequestState
 	Payouts  []payout.Sourced
+	// CameBack is what later hops' victims have refunded of the payments to them.
+	CameBack pix.Amount
 }
 
 // counts reports whether the payout is of a sort that meets the request. A later hop's victim gets nothing from a refund.
@@ -160,18 +162,24 @@ func (d Dispute) payable(request RequestState) pix.Amount {
 	if request.Traced {
 		return d.forwardable()
 	}
-	return d.Pix.Left(pix.Fraud)
+	return min(d.Pix.Left(pix.Fraud), d.forwardable())
 }
 
-// forwardable is what has not been paid on to victims. No refund lowers it.
+// forwardable is what victims have not been paid: those of later hops, and the Pix's own payer. A refund that answers no request does not lower it.
 func (d Dispute) forwardable() pix.Amount {
-	left := d.Pix.Payment.Amount - d.Pix.Payment.Cash.Amount
+	left := d.Pix.Payment.Amount - d.Pix.Payment.Cash.Amount + d.CameBack
 	for _, p := range d.Payouts {
-		if !p.Refunds() && (p.Verdict == "" || p.Arrived()) {
+		toAVictim := !p.Refunds() || p.Answers != ""
+		if toAVictim && (p.Verdict == "" || p.Arrived()) {
 			left -= p.Payment.Amount
 		}
 	}
 	return max(0, left)
+}
+
+// isPending reports whether the payout's debit has been neither made nor refused.
+func (d Dispute) isPending(id operation.ID) bool {
+	return slices.ContainsFunc(d.Payouts, func(p payout.Sourced) bool { return p.ID == id && p.Status == operation.Pending })
 }
 
 // awaitsOthers reports whether a payout that the request does not count may yet give its money back.

@@ -251,6 +251,17 @@ func (c *Case) polling(plan operation.Plan, now time.Time) operation.Plan {
 	return orPoll(plan, c.PollAt, now)
 }
 
+// PollFailed asks for attention after several in a row, since a lost event would then go unnoticed.
+func PollFailed(h *operation.Head, cause string, now time.Time) {
+	const several = 5
+	updatedAt := h.UpdatedAt
+	h.Fail(now, cause)
+	h.UpdatedAt = updatedAt // Clients see this time, and nothing has changed for them.
+	if h.Failure.Count >= several {
+		h.Raise(now, operation.StepFailing, cause)
+	}
+}
+
 // orPoll never lets a poll come before a step that is due.
 func orPoll(plan operation.Plan, pollAt, now time.Time) operation.Plan {
 	if plan.Step == "" || plan.At.After(now) && plan.At.After(pollAt) {

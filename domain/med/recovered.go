@@ -97,6 +97,9 @@ func (r *Recovery) askWhose(now time.Time) {
 // Receive notes that much of a credit to the victim, once.
 func (r *Recovery) Receive(credit cashin.State, amount pix.Amount, now time.Time) {
 	s := &r.s
+	if credit.CreatedAt.Before(s.CreatedAt) || credit.Payment.Reason == pix.BankError {
+		return // A request counts such a refund, but the recovery did not bring it, and so must never take it back.
+	}
 	if credit.Recipient.Account == s.Account && !slices.ContainsFunc(s.Recovered, func(known Recovered) bool { return known.CashIn == credit.ID }) {
 		s.Recovered = append(slices.Clip(s.Recovered), Recovered{CashIn: credit.ID, Payment: credit.Payment.ID, Amount: amount})
 		s.Record(now, "money recovered", amount.String()+" by "+string(credit.Payment.ID))

@@ -58,9 +58,11 @@ type RecoveryState struct {
 	RefundBy    time.Time `json:"refundBy,omitzero"`
 	RefundAt    time.Time `json:"refundAt,omitzero"`
 	RefundAsked bool      `json:"refundAsked,omitzero"`
-	EndedAt     time.Time `json:"endedAt,omitzero"`
-	PollAt      time.Time `json:"pollAt,omitzero"`
-	Concluding  bool      `json:"concluding,omitzero"`
+	// Warned says that a person has been told that the refund step will not start by itself, and is nearly due.
+	Warned     bool      `json:"warned,omitzero"`
+	EndedAt    time.Time `json:"endedAt,omitzero"`
+	PollAt     time.Time `json:"pollAt,omitzero"`
+	Concluding bool      `json:"concluding,omitzero"`
 
 	// Recovered is in the order received.
 	Recovered []Recovered `json:"recovered,omitempty"`
@@ -76,6 +78,11 @@ func (s RecoveryState) ProviderID() ProviderID { return ProviderID(s.Report) }
 // Reached reports whether the recovery has that status, or a later one.
 func (s RecoveryState) Reached(status operation.Status) bool {
 	return slices.Index(RecoveryStatuses, s.Status) >= slices.Index(RecoveryStatuses, status)
+}
+
+// AwaitsRefundStep reports whether the recovery is agreed, and only a person can take it further.
+func (s RecoveryState) AwaitsRefundStep() bool {
+	return s.Status == Analysed && s.Finding != Disagreed && s.RefundAt.IsZero() && !s.RefundBy.IsZero()
 }
 
 // Recovery follows the money of one of our payments through the accounts that it reached, and brings it back.
@@ -134,10 +141,15 @@ func (r *Recovery) Next(now time.Time) (plan operation.Plan) {
 		return operation.Plan{Step: SendBack}
 	case s.Concluding:
 		return operation.Plan{Step: Conclude}
-	case s.Reached(Completed) || s.Role == InHouse:
+	case s.Reached(Completed):
 		return plan
 	case !s.RefundAt.IsZero():
 		plan = operation.Plan{Step: Deadline, At: s.RefundAt, Deadline: true}
+	case s.AwaitsRefundStep() && !s.Warned:
+		plan = operation.Plan{Step: Deadline, At: s.RefundBy.Add(-refundStepWarning), Deadline: true}
+	}
+	if s.Role == InHouse {
+		return plan
 	}
 	return orPoll(plan, s.PollAt, now)
 }
@@ -153,6 +165,11 @@ func (r *Recovery) Concluded(now time.Time) {
 
 func (r *Recovery) move(status operation.Status, now time.Time) {
 	s := &r.s
+	unheeded := s.AwaitsRefundStep() && (!s.Warned || s.Flagged(operation.CaseRefundStepDue))
+	if unheeded && status == Completed && !now.Before(s.RefundBy) {
+		s.Raise(now, operation.CaseOverdue, "the recovery ended before its refund step could start")
+	}
+	s.Lower(now, operation.CaseRefundStepDue)
 	s.Status, s.RefundAt, s.RefundAsked = status, time.Time{}, s.RefundAsked || status == Refunding
 	s.Record(now, operation.Event(status), "")
 	if s.Reached(Completed) {

@@ -12,6 +12,9 @@ import (
 // refundStepMargin is how long before its limit the refund step starts by itself.
 const refundStepMargin = time.Hour
 
+// refundStepWarning is how long before its limit a refund step that only a person can start asks for attention.
+const refundStepWarning = 24 * time.Hour
+
 // Edit changes what is set in the complaint. Its reports keep what they were opened with.
 func (r *Recovery) Edit(change Complaint, now time.Time) error {
 	s := &r.s
@@ -47,10 +50,15 @@ func (r *Recovery) startRefundStep(now time.Time) {
 	r.tell(StartRefundStep)
 }
 
-// Expire starts the refund step by itself. If the limit passed while we were down, it is for the provider to refuse.
+// Expire starts the refund step by itself, or warns that nobody has. If the limit passed while we were down, it is for the provider to refuse.
 func (r *Recovery) Expire(now time.Time) {
-	if at := r.s.RefundAt; !at.IsZero() && !now.Before(at) {
+	s := &r.s
+	if !s.RefundAt.IsZero() && !now.Before(s.RefundAt) {
 		r.startRefundStep(now)
+	}
+	if s.AwaitsRefundStep() && !s.Warned && s.RefundBy.Sub(now) <= refundStepWarning {
+		s.Warned = true
+		s.Raise(now, operation.CaseRefundStepDue, "the refund step must start by "+s.RefundBy.Format(time.RFC3339))
 	}
 }
 

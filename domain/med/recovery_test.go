@@ -61,7 +61,7 @@ func TestRecoveredMoneyGoesBackInOrderOnceBTGAgrees(t *testing.T) {
 	r, credits := newRecovery(false), map[operation.ID]cashin.State{}
 	for _, amount := range []pix.Amount{30_00, 50_00, 20_00} {
 		credit := cashin.State{Payment: pix.Payment{Amount: amount}}
-		credit.ID = operation.ID(amount.String())
+		credit.ID, credit.CreatedAt = operation.ID(amount.String()), start
 		credits[credit.ID] = credit
 		r.Receive(credit, amount, start)
 		r.Receive(credit, amount, start)

@@ -27,6 +27,18 @@ func (blocks Blocks) Lack(refunded operation.ID) (lack pix.Amount) {
 	return lack
 }
 
+// AwaitDebit reports whether a MED payout has yet to take its part of the balance. It no longer counts as lacking, so other payouts wait for it.
+func (blocks Blocks) AwaitDebit() bool {
+	for _, b := range blocks {
+		for _, r := range b.Reserved {
+			if r.Undebited {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // StandInTheWay reports whether the payout takes from a balance that the blocks have a prior claim to.
 func (blocks Blocks) StandInTheWay(from ledger.Legs, refunded operation.ID) bool {
 	return blocks.Lack(refunded) > 0 && from.Of(blocks[0].Customer) > 0

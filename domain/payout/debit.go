@@ -78,12 +78,27 @@ func (p *Payout) Refusal() error {
 	}
 	switch code := fault.Code(p.s.Cause); code {
 	case fault.InsufficientFunds:
-		return fault.New(code, "an account cannot cover its part of %s", p.s.Payment.Amount)
+		return p.lackOfFunds()
 	case fault.AccountCannotSend:
 		return fault.New(code, "the ledger does not let an account take part in this payment")
 	default:
 		return fault.New(code, "the ledger refused the transaction")
 	}
+}
+
+// CheckFunds refuses a new payout that those balances cannot cover. Asking the ledger would leave a row behind for each refusal.
+// It only spares work: for a payout that passes, the ledger still decides.
+func (p *Payout) CheckFunds(payers []ledger.Account) error {
+	for _, account := range payers {
+		if account.CannotCover(p.s.Debit.From) {
+			return p.lackOfFunds()
+		}
+	}
+	return nil
+}
+
+func (p *Payout) lackOfFunds() error {
+	return fault.New(fault.InsufficientFunds, "an account cannot cover its part of %s", p.s.Payment.Amount)
 }
 
 // Credited ends an intra-PSP payout whose cash-in has reached the recipient.

@@ -128,7 +128,7 @@ func (p *Payout) Polled(record pix.Record, now time.Time) {
 // It reports whether the record is of this payment.
 func (p *Payout) Hear(record pix.Record, now time.Time) (matches bool) {
 	s, d := &p.s, &p.s.Dispatch
-	if s.Internal || d.Sends == 0 {
+	if s.Internal || d.Sends == 0 && !s.Imported {
 		s.Raise(now, operation.ProviderContradicts, "BTG reports "+record.String()+", which we never sent")
 		return false
 	}

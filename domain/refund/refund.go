@@ -60,6 +60,9 @@ func New(draft Draft, original *cashin.CashIn, windowDays int, now time.Time) (*
 	if err := draft.Check(received, windowDays, now); err != nil {
 		return nil, err
 	}
+	if !draft.Reason.IsMED() && draft.Undoes == "" && now.Before(received.RefundsPausedUntil) {
+		return nil, operation.ErrBusy
+	}
 	payers := draft.Payers(received)
 	from, customer := payers, received.Recipient.Alias
 	if draft.Block != nil {
