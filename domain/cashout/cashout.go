@@ -88,10 +88,10 @@ func (c *Cashout) CountElsewhere(amount pix.Amount, now time.Time) {
 	c.Head().Record(now, "refunded elsewhere", amount.String())
 }
 
-// CheckUncounted refuses a refund that we never approved, if it may be one that the other system has credited.
-func (s State) CheckUncounted(cashIn operation.ID, refund pix.Payment, settledAt time.Time) error {
+// CheckUncounted refuses a settled refund that the other system may have credited. Our approval proves nothing, since the provider repeats events.
+func (s State) CheckUncounted(_ operation.ID, refund pix.Payment, settledAt time.Time) error {
 	earlier := settledAt.Before(s.CountedAt) || refund.ID.Stamp().Add(time.Minute).Before(s.CountedAt)
-	if s.Returns[cashIn] == 0 && !settledAt.IsZero() && earlier && refund.Amount <= s.RefundedElsewhere {
+	if !settledAt.IsZero() && earlier && refund.Amount <= s.RefundedElsewhere {
 		return fault.New(fault.NotRefundable, "it is from before its cashout was imported with %s refunded, so the old system may have credited it", s.RefundedElsewhere)
 	}
 	return nil

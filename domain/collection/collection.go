@@ -28,6 +28,8 @@ type State struct {
 	Status    operation.Status `json:"status"`
 	// CashIn has reserved the collection, or has paid it.
 	CashIn operation.ID `json:"cashIn,omitzero"`
+	// KeyDeleted says that it was open when its key was deleted, and so was withdrawn by us, unless a payment under way completed it.
+	KeyDeleted bool `json:"keyDeleted,omitzero"`
 
 	Details Details `json:"details,omitzero"`
 	// Earlier has the terms of each past revision, and Published is the latest that the provider has been told.
@@ -112,6 +114,21 @@ func (c *Collection) Free(cashIn operation.ID, now time.Time) {
 		c.s.CashIn = ""
 		c.s.Record(now, "freed", string(cashIn))
 	}
+	if c.s.KeyDeleted {
+		c.LoseKey(now)
+	}
+}
+
+// LoseKey withdraws the collection, because its key is deleted. If a payment of it is under way, that decides first.
+func (c *Collection) LoseKey(now time.Time) {
+	if c.s.Status != Active {
+		return
+	}
+	c.s.KeyDeleted = true
+	c.s.Touch()
+	if c.s.CashIn == "" {
+		c.withdraw("its key was deleted", now)
+	}
 }
 
 // Complete records that the cash-in that reserved the collection was credited.
@@ -129,9 +146,13 @@ func (c *Collection) Withdraw(reason string, now time.Time) error {
 		return fault.New(fault.IllegalMove, "the collection is paid, or being paid")
 	}
 	if c.s.Status == Active {
-		c.revise()
-		c.s.Status = Cancelled
-		c.s.Record(now, "cancelled", reason)
+		c.withdraw(reason, now)
 	}
 	return nil
+}
+
+func (c *Collection) withdraw(reason string, now time.Time) {
+	c.revise()
+	c.s.Status = Cancelled
+	c.s.Record(now, "cancelled", reason)
 }

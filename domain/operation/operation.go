@@ -87,6 +87,8 @@ type Head struct {
 	Number  int64 `json:"-"`
 	// Origin is set by the store, and is zero once our own save of the operation has been acknowledged.
 	Origin Origin `json:"-"`
+	// Priority is set by the store too.
+	Priority Priority `json:"-"`
 
 	journal                  []Entry
 	doubted                  *ledger.Movement

@@ -17,7 +17,7 @@ const (
 	slowestRetry = time.Hour
 )
 
-// Deliver is a delivery's only step.
+// Deliver is one attempt.
 const Deliver operation.Step = "deliver"
 
 // The statuses of a delivery, beside operation.Pending and operation.Failed.
@@ -37,6 +37,7 @@ type DeliveryState struct {
 	Endpoint operation.ID     `json:"endpoint,omitzero"`
 	Owner    ledger.AccountID `json:"owner,omitzero"`
 	Body     json.RawMessage  `json:"body"`
+	Digest   Digest           `json:"digest,omitzero"`
 
 	Status   operation.Status `json:"status"`
 	Attempts int              `json:"attempts,omitzero"`
@@ -72,7 +73,11 @@ func (d *Delivery) Head() *operation.Head { return &d.s.Head }
 
 // Summary implements operation.Operation.
 func (d *Delivery) Summary() operation.Summary {
-	return operation.Summary{Account: d.s.Owner, Parent: d.s.Subject, Status: d.s.Status}
+	summary := operation.Summary{Account: d.s.Owner, Parent: d.s.Subject, Status: d.s.Status}
+	if d.s.Digest.Stage == Gathering {
+		summary.ExternalID = d.s.Digest.Name
+	}
+	return summary
 }
 
 // Validate implements operation.Validator.
@@ -84,6 +89,9 @@ func (d *Delivery) Validate() error {
 func (d *Delivery) Next(time.Time) operation.Plan {
 	if d.s.Status != operation.Pending {
 		return operation.Plan{}
+	}
+	if d.s.Digest.Stage == Gathering || d.s.Digest.Stage == Sealed {
+		return operation.Plan{Step: Compose, At: d.s.NextAt}
 	}
 	return operation.Plan{Step: Deliver, At: d.s.NextAt}
 }
