@@ -55,6 +55,12 @@ type Directory interface {
 	Holder(ctx context.Context, id ledger.AccountID) (pix.Party, error)
 }
 
+// Customers is a Directory that can be asked by tax id.
+type Customers interface {
+	// IsCustomer reports whether the tax id holds, or has held, an account in our ledger.
+	IsCustomer(ctx context.Context, document pix.TaxID) (bool, error)
+}
+
 // Provider carries messages to the central bank. Each may be repeated under the same id.
 type Provider interface {
 	// Send gives a refusal's rejection code, where there is one, as the result's Code.

@@ -107,6 +107,8 @@ const (
 	ByCreation Order = iota
 	ByUpdate
 	ByReceipt
+	// InAnyOrder lets a query with a limit stop at the first rows that it finds.
+	InAnyOrder
 )
 
 // Query finds operations. Each field that is set narrows it.
@@ -133,6 +135,11 @@ type Query struct {
 	Expires     Period
 	RequestType med.RequestType
 	Case        CaseFilter
+
+	// Charge narrows collections.
+	Charge ChargeFilter
+	// InDispute keeps to the payouts of a Pix that MED must know of: its own, and any that is under way.
+	InDispute bool
 
 	// ForChange says that a change rests on the result, which must be whole, and must not queue behind people's searches.
 	ForChange bool
@@ -163,6 +170,14 @@ type CaseFilter struct {
 	Result                med.Result
 	// Payment is the one that a request was closed with.
 	Payment pix.EndToEndID
+}
+
+// ChargeFilter narrows a Query of collections.
+type ChargeFilter struct {
+	Key pix.Key
+	// TxID is one that the collection's owner chose.
+	TxID       pix.TxID
+	KeyDeleted *bool
 }
 
 // ActiveBlocks finds an account's MED blocks that have a next step. Every payment asks this, so a Store should make it cheap.

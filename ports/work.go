@@ -113,3 +113,12 @@ type Pile struct {
 	Count  int
 	Oldest time.Time
 }
+
+// Priorities lets a change that keeps losing to others have its operations to itself.
+type Priorities interface {
+	// TakePriority sets the operation's Priority and raises its version, whatever that is, so that changes which have already read it start again.
+	// It does nothing while a priority of that rank or a higher one stands.
+	TakePriority(ctx context.Context, id operation.ID, priority operation.Priority, now time.Time) error
+	// EndPriority ends that priority, if the operation still has it.
+	EndPriority(ctx context.Context, id operation.ID, priority operation.Priority) error
+}

@@ -169,7 +169,7 @@ func TestCRMContract(t *testing.T) {
 
 	require.NoError(t, s.ProbeCRM(ctx, s.config.CRMVersion))
 
-	open := ledger.Account{ID: id, Alias: "@ana", MaySend: true, MayReceive: true}
+	open := ledger.Account{ID: id, Alias: "@ana", MaySend: true, MayReceive: true, NoOverdraft: true}
 	account, err := s.AccountOf(ctx, pix.Party{Branch: "1", Number: "1234567", Document: "52998224725"})
 	assert.Equal(t, []any{open, nil}, []any{account, err})
 	party, err := s.Holder(ctx, id)
@@ -316,6 +316,9 @@ func TestOverdraftContract(t *testing.T) {
 	s.scratch.Open("@clearing", nil)
 	balance := s.scratch.Call(http.MethodGet, s.scratch.Book+"/accounts/alias/@ana/balances", nil)
 	s.scratch.Call(http.MethodPatch, s.scratch.Book+"/balances/"+balance, object{"settings": object{"allowOverdraft": true}})
+	account, err := s.AccountByAlias(t.Context(), "@ana")
+	require.NoError(t, err)
+	assert.False(t, account.CannotCover(ledger.One("@ana", 30_00)))
 	made := func(m ledger.Movement) ledger.TransactionID {
 		result := s.post(m)
 		require.Equal(t, call.Done, result.Outcome, result.Detail)

@@ -105,6 +105,20 @@ func spellingsOfNumber(number string) (all []string) {
 	return all
 }
 
+// IsCustomer implements ports.Customers.
+func (c *Client) IsCustomer(ctx context.Context, document pix.TaxID) (bool, error) {
+	for _, filter := range spellings("document", string(document), document.Punctuated()) {
+		links, _, err := c.links(ctx, filter, 1)
+		if err != nil {
+			return false, err
+		}
+		if slices.ContainsFunc(links, func(l link) bool { return l.party().Document == document }) {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
 func (c *Client) linkOf(ctx context.Context, id ledger.AccountID) (link, error) {
 	links, _, err := c.links(ctx, url.Values{"account_id": {string(id)}}, 1)
 	if links = slices.DeleteFunc(links, func(l link) bool { return l.AccountID != id }); err != nil {

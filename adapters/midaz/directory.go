@@ -35,6 +35,7 @@ type balance struct {
 	position
 	Key                          string
 	AllowSending, AllowReceiving bool
+	Settings                     struct{ AllowOverdraft bool }
 }
 
 // Account implements ports.Directory.
@@ -125,6 +126,7 @@ func (c *Client) standing(a account, b balance, l link) ledger.Account {
 	found := ledger.Account{ID: a.ID, Alias: a.Alias, Blocked: a.Blocked || a.ID != "" && !c.isActive(a.Status.Code), Closed: l.closed()}
 	if a.inReais() {
 		found.Available, found.MaySend, found.MayReceive = max(0, centavos(b.Available)), b.AllowSending, b.AllowReceiving
+		found.NoOverdraft = !b.Settings.AllowOverdraft
 	}
 	return found
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"devolve/adapters/internal/quickjson"
 	"devolve/domain/cashin"
@@ -31,30 +32,40 @@ const clientFormat, feeFormat, keyFormat, endpointFormat = 2, 1, 1, 2
 // codec gives one kind of aggregate's state, which is stored as JSON, and rebuilds it from that.
 type codec struct {
 	format int
-	// fitsFirst, if set, picks out the states that use nothing beyond format 1. It must never turn true later.
-	fitsFirst func(operation.Operation) bool
-	state     func(operation.Operation) any
-	decode    func([]byte) (operation.Operation, error)
+	// formatOf is lower than format for a row that uses nothing of the later formats, which so stays open to older binaries.
+	formatOf func(operation.Operation) int
+	state    func(operation.Operation) any
+	decode   func([]byte) (operation.Operation, error)
 }
 
 var codecs = map[operation.Kind]codec{
-	operation.CashIn:         firstUnless(cashin.Restore, func(s cashin.State) bool { return s.Payment.Purpose != "" || s.Imported || !s.PausedAt.IsZero() }),
-	operation.Cashout:        firstUnless(cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" || s.Clearing() != "" || s.Imported }),
-	operation.Initiation:     firstUnless(cashout.RestoreInitiation, func(s cashout.InitiationState) bool { return s.Payment.Purpose != "" || s.Code != nil }),
-	operation.Refund:         firstUnless(refund.Restore, func(s refund.State) bool { return s.Undoes != "" || s.Clearing() != "" || s.Unbooked }),
-	operation.Report:         firstUnless(report.Restore, func(s report.State) bool { return s.Payment.Purpose != "" }),
-	operation.Collection:     firstUnless(collection.Restore, func(s collection.State) bool { return s.Revision() > 0 || !reflect.ValueOf(s.Details).IsZero() }),
+	operation.CashIn:         codecOf(1, cashin.Restore, cashInUses2, cashInUses3),
+	operation.Cashout:        codecOf(1, cashout.Restore, func(s cashout.State) bool { return s.Repays.CashIn != "" || s.Clearing() != "" || s.Imported }),
+	operation.Initiation:     codecOf(1, cashout.RestoreInitiation, func(s cashout.InitiationState) bool { return s.Payment.Purpose != "" || s.Code != nil }),
+	operation.Refund:         codecOf(1, refund.Restore, func(s refund.State) bool { return s.Undoes != "" || s.Clearing() != "" || s.Unbooked }),
+	operation.Report:         codecOf(1, report.Restore, func(s report.State) bool { return s.Payment.Purpose != "" }),
+	operation.Collection:     codecOf(1, collection.Restore, collectionUses2, func(s collection.State) bool { return s.KeyDeleted }),
 	operation.Infraction:     codecOf(2, med.RestoreInfraction),
 	operation.RefundRequest:  codecOf(2, med.RestoreRequest),
-	operation.Block:          codecOf(2, med.RestoreBlock),
-	operation.Recovery:       codecOf(2, med.RestoreRecovery),
+	operation.Block:          codecOf(3, med.RestoreBlock),
+	operation.Recovery:       codecOf(2, med.RestoreRecovery, func(s med.RecoveryState) bool { return s.Warned }),
 	operation.FraudMarker:    codecOf(2, med.RestoreMarker),
 	operation.ClearingBatch:  codecOf(2, clearing.Restore),
 	operation.LedgerCheck:    codecOf(3, reconcile.RestoreCheck),
 	operation.Discrepancy:    codecOf(2, reconcile.RestoreDiscrepancy),
-	operation.Delivery:       codecOf(1, webhook.RestoreDelivery),
+	operation.Delivery:       codecOf(1, webhook.RestoreDelivery, nil, func(s webhook.DeliveryState) bool { return s.Digest.Of != "" }),
 	operation.StrayEvent:     codecOf(1, stray.Restore),
 	operation.Reconciliation: codecOf(1, reconcile.RestoreRun),
+}
+
+func cashInUses2(s cashin.State) bool {
+	return s.Payment.Purpose != "" || s.Imported || !s.PausedAt.IsZero()
+}
+
+func cashInUses3(s cashin.State) bool { return s.Vouched || !s.RefundsPausedUntil.IsZero() }
+
+func collectionUses2(s collection.State) bool {
+	return s.Revision() > 0 || !reflect.ValueOf(s.Details).IsZero()
 }
 
 type aggregate[State any] interface {
@@ -62,24 +73,20 @@ type aggregate[State any] interface {
 	State() State
 }
 
-// firstUnless is for a kind of which only some rows use anything of format 2. The others stay open to a binary of format 1.
-func firstUnless[State any, A aggregate[State]](restore func(State) A, usesSecond func(State) bool) codec {
-	c := codecOf(2, restore)
-	c.fitsFirst = func(op operation.Operation) bool { return !usesSecond(op.(A).State()) }
-	return c
-}
-
-func (c codec) formatOf(op operation.Operation) int {
-	if c.fitsFirst != nil && c.fitsFirst(op) {
-		return 1
-	}
-	return c.format
-}
-
-func codecOf[State any, Aggregate aggregate[State]](format int, restore func(State) Aggregate) codec {
+// codecOf takes the lowest format of a kind's rows, and for each format after that a test of whether a row uses anything of it.
+// A test is nil for a format that did not change the kind. Once true of a row, it must stay true.
+func codecOf[State any, Aggregate aggregate[State]](lowest int, restore func(State) Aggregate, usesLater ...func(State) bool) codec {
 	return codec{
-		format: format,
-		state:  func(op operation.Operation) any { return op.(Aggregate).State() },
+		format: lowest + len(usesLater),
+		formatOf: func(op operation.Operation) int {
+			for i, uses := range slices.Backward(usesLater) {
+				if uses != nil && uses(op.(Aggregate).State()) {
+					return lowest + 1 + i
+				}
+			}
+			return lowest
+		},
+		state: func(op operation.Operation) any { return op.(Aggregate).State() },
 		decode: func(document []byte) (operation.Operation, error) {
 			var state State
 			err := quickjson.Unmarshal(document, &state)
@@ -89,7 +96,7 @@ func codecOf[State any, Aggregate aggregate[State]](format int, restore func(Sta
 }
 
 const (
-	operationColumns = "id, kind, version, number, format, attention, state"
+	operationColumns = "id, kind, version, number, format, attention, state, priority_rank, priority_until"
 	originColumn     = "(SELECT origin()) AS origin"
 )
 
@@ -102,6 +109,8 @@ type operationRow struct {
 	Attention sql.Null[operation.Reason]
 	State     []byte
 	Origin    operation.Origin
+	Rank      sql.Null[operation.Rank] `db:"priority_rank"`
+	Until     sql.NullTime             `db:"priority_until"`
 	place
 }
 
@@ -128,6 +137,7 @@ func (row operationRow) decode() (operation.Operation, error) {
 	}
 	head := op.Head()
 	head.Version, head.Number, head.Origin = row.Version, row.Number, row.Origin
+	head.Priority = operation.Priority{Rank: row.Rank.V, Until: row.Until.Time}
 	if row.Attention.Valid && !head.Flagged(row.Attention.V) { // SetAside could not write it into the state.
 		head.Flags = append(head.Flags, operation.Flag{
 			Reason: row.Attention.V, Detail: "the stored record could not be read or saved; the log has the error", Since: head.UpdatedAt,

@@ -33,7 +33,7 @@ func (s *statement) write(sql string, args ...any) {
 	s.text.WriteString(sql)
 }
 
-var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.ByUpdate: "updated_at", ports.ByReceipt: "received_at"}
+var orderColumns = map[ports.Order]string{ports.ByCreation: "created_at", ports.ByUpdate: "updated_at", ports.ByReceipt: "received_at", ports.InAnyOrder: "created_at"}
 
 // Find implements ports.Store. What every payment asks is looked up in groups, like an id.
 func (db *DB) Find(ctx context.Context, q ports.Query) ([]operation.Operation, error) {
@@ -52,6 +52,9 @@ func (db *DB) find(ctx context.Context, q ports.Query) ([]operation.Operation, e
 	if q.Descending {
 		order = " ORDER BY at DESC, id DESC"
 	}
+	if q.Order == ports.InAnyOrder {
+		order = ""
+	}
 	// Each kind is read in order from its own stretch of an index, and the few rows are then merged.
 	kinds := q.Kinds
 	if len(kinds) == 0 {
@@ -66,7 +69,7 @@ func (db *DB) find(ctx context.Context, q ports.Query) ([]operation.Operation, e
 		s.write("(SELECT * FROM (SELECT " + orderColumns[q.Order] + " AS at, " + operationColumns + " FROM operations o WHERE true")
 		s.whereIfSet("kind = ?", kind)
 		s.where(q)
-		if q.Active || q.Identifier != "" {
+		if q.Active || q.InDispute || q.Identifier != "" || q.Charge.Key != "" {
 			s.write(" OFFSET 0") // These match few rows: find them first, rather than walk all rows in order.
 		}
 		s.write(") matching" + order)
@@ -154,6 +157,11 @@ func (s *statement) whereIf(wanted bool, condition string) {
 	}
 }
 
+// inDispute is the condition of the index operations_in_dispute, which PostgreSQL uses only for a query that repeats it.
+const inDispute = `kind IN ('refund', 'cashout') AND parent_id IS NOT NULL AND status <> 'REFUSED'
+	AND (kind = 'cashout' OR status IN ('PENDING', 'PROCESSING') OR due_at IS NOT NULL OR attention IS NOT NULL
+		OR state->'payment'->>'reason' IN ('FR01', 'BE08') OR state->>'answers' IS NOT NULL OR state->>'undoes' IS NOT NULL)`
+
 // where adds every condition but the kind.
 func (s *statement) where(q ports.Query) {
 	s.whereIfSet("account_id = ?", q.Account)
@@ -189,6 +197,10 @@ func (s *statement) where(q ports.Query) {
 	s.whereIfSet("(state->>'expiresAt')::timestamptz < ?", q.Expires.To)
 	s.whereIfSet("state->>'type' = ?", q.RequestType)
 	s.whereCase(q.Case)
+	s.whereIfSet("state->'payee'->>'key' = ?", q.Charge.Key)
+	s.whereIfSet("state->'details'->>'txid' = ?", q.Charge.TxID)
+	s.whereIfSet("(state->>'keyDeleted' IS NOT NULL) = ?", q.Charge.KeyDeleted)
+	s.whereIf(q.InDispute, inDispute)
 	s.whereIfSet("(state->'payment'->>'txid' IS NOT NULL) = ?", q.HasTxID)
 	s.whereIfSet("EXISTS (SELECT FROM operations r WHERE r.parent_id = o.id AND r.kind = 'refund' AND r.listed) = ?", q.HasRefunds)
 	if q.Identifier != "" {
