@@ -42,6 +42,9 @@ type Ports struct {
 	// Without a Schedule, an operation that cannot be read or saved is not flagged. Without Clients, all clients are read to find an account's.
 	Schedule ports.Schedule
 	Clients  ports.AccountClients
+	// Without Priorities, a client's repeats can keep other changes from an operation. Without Customers, any tax id can be marked.
+	Priorities ports.Priorities
+	Customers  ports.Customers
 	// Without Clearing, holds are aimed at the outside whatever the policy says.
 	Clearing ports.Clearing
 	// Without Books, reconciliation starts only from our own records.
@@ -103,7 +106,7 @@ type App struct {
 func New(p Ports, policy Policy) *App {
 	p = withFallbacks(p)
 	e := engine.New(
-		engine.Ports{Store: p.Store, Schedule: p.Schedule, Queue: p.Queue, Observe: p.Observe, Now: p.Now, NewID: p.NewID},
+		engine.Ports{Store: p.Store, Schedule: p.Schedule, Priorities: p.Priorities, Queue: p.Queue, Observe: p.Observe, Now: p.Now, NewID: p.NewID},
 		engine.Timeouts{Step: policy.StepTimeout, Lease: policy.Lease(), Busy: policy.Patience, News: policy.Patience / 2},
 	)
 	moving := posting.New(e, posting.Config{Ledger: p.Ledger, Holds: p.Holds, Books: p.Books})
@@ -117,7 +120,7 @@ func New(p Ports, policy Policy) *App {
 		ISPB: policy.ISPB, RefundWindowDays: policy.RefundWindowDays,
 	})
 	disputing := disputes.New(e, disputes.Config{
-		Posting: moving, Directory: p.Directory, Provider: p.Provider, Payouts: paying,
+		Posting: moving, Directory: p.Directory, Customers: p.Customers, Provider: p.Provider, Payouts: paying,
 		ISPB: policy.ISPB, Deadlines: policy.Deadlines, BlockAlias: policy.BlockAlias, SweepInterval: policy.SweepInterval,
 		Institution: policy.Institution, PayAtOnce: policy.PayAtOnce,
 	})

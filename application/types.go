@@ -35,6 +35,7 @@ type (
 	Payer               = payouts.Payer
 	RefundOrder         = payouts.RefundOrder
 	SendBackOrder       = payouts.SendBackOrder
+	PayBackOrder        = payouts.PayBackOrder
 	CashoutOrder        = payouts.CashoutOrder
 	CashoutConfirmation = payouts.CashoutConfirmation
 	Unblocked           = payouts.Unblocked

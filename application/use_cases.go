@@ -67,6 +67,7 @@ type payoutUseCases interface {
 	RequestRefund(ctx context.Context, caller access.Caller, order RefundOrder, idem Idempotency) (Answer[refund.State], error)
 	PreviewRefund(ctx context.Context, order RefundOrder) (refund.State, error)
 	SendBack(ctx context.Context, order SendBackOrder, idem Idempotency) (Answer[refund.State], error)
+	PayBack(ctx context.Context, order PayBackOrder, idem Idempotency) (Answer[cashout.State], error)
 	InitiateCashout(ctx context.Context, caller access.Caller, order CashoutOrder, idem Idempotency) (Answer[cashout.InitiationState], error)
 	ProcessCashout(ctx context.Context, caller access.Caller, order CashoutConfirmation, idem Idempotency) (Answer[cashout.State], error)
 	Unblock(ctx context.Context, caller access.Caller, id operation.ID, allowNotFound bool) (result Unblocked, err error)

@@ -28,7 +28,7 @@ func (s *Service) RetryNow(ctx context.Context, id operation.ID) error {
 	})
 }
 
-// CreditAllTheSame credits a Pix that the provider both rejected and confirmed.
+// CreditAllTheSame credits a Pix that the provider both rejected and confirmed, or a refund that an import may have counted.
 func (s *Service) CreditAllTheSame(ctx context.Context, id operation.ID) error {
 	return hurry(ctx, s.engine, id, (*cashin.CashIn).Renew)
 }
@@ -48,6 +48,7 @@ func hurry[T operation.Operation](ctx context.Context, e *engine.Engine, id oper
 
 // ResolveAttention takes a flag down on an operator's word, and acts on the decision.
 func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolution operation.Resolution) error {
+	ctx = engine.WithRank(ctx, operation.RankWorker) // So that no client can keep an operator from a row.
 	return s.engine.RetryWhileBusy(ctx, func() error {
 		_, err := engine.Update(ctx, s.engine, id, func(u *engine.UnitOfWork, op operation.Operation) error {
 			if err := s.checkFinding(ctx, op, resolution); err != nil {

@@ -18,6 +18,8 @@ import (
 type Config struct {
 	Posting   *posting.Service
 	Directory ports.Directory
+	// Customers may be nil.
+	Customers ports.Customers
 	Provider  ports.Provider
 	Payouts   *payouts.Service
 
@@ -68,6 +70,7 @@ func New(e *engine.Engine, config Config) *Service {
 	engine.OnEvent(e, afterRequest)
 	engine.OnEvent(e, showBlockedShares)
 	engine.OnEvent(e, passOnRelease)
+	engine.OnEvent(e, afterDebit)
 	engine.OnEvent(e, afterPayout)
 	engine.OnEvent(e, s.afterCashIn)
 	engine.OnEvent(e, s.followRootReport)

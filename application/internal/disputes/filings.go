@@ -46,7 +46,7 @@ func (s *Service) filingOf(u *engine.UnitOfWork, n med.Notice) (med.Filing, erro
 
 func (s *Service) filingAgainstUs(f med.Filing, n med.Notice, received *cashin.CashIn) (med.Filing, error) {
 	state := received.State()
-	if state.Status == operation.Failed {
+	if state.Status == operation.Failed && !state.SentBack() {
 		return f, refuse.Unmatched("a MED case contests " + string(n.EndToEnd) + ", which we did not credit")
 	}
 	received.Head().Touch() // So that if a report and its request arrive at once, one starts again and sees the other.

@@ -41,6 +41,15 @@ func afterPayout(u *engine.UnitOfWork, op restraints.Repayer, event operation.Ev
 	return err
 }
 
+// afterDebit lets the customer's payouts go on, once one of MED's has taken its part of the balance.
+func afterDebit(u *engine.UnitOfWork, op restraints.Repayer, event operation.Event) error {
+	if event != payout.Debited || op.Sourced().Block == "" || !op.Sourced().Reason().IsMED() {
+		return nil
+	}
+	_, err := restraints.LoadDispute(u, op.Sourced().CashIn)
+	return err
+}
+
 func tellOfPayout(u *engine.UnitOfWork, d restraints.Dispute, request *med.Request, p payout.Sourced, event operation.Event) error {
 	if event != payout.Completed && event != payout.Failed && event != payout.Discarded {
 		return nil

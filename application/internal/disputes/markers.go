@@ -12,13 +12,32 @@ import (
 	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
+	"devolve/domain/pix"
 )
 
 var errNoMarker = fault.New(fault.CaseNotFound, "no such fraud marker")
 
 // MarkFraud marks a customer without a report.
 func (s *Service) MarkFraud(ctx context.Context, mark med.Mark, idem engine.Idempotency) (engine.Answer[med.MarkerState], error) {
-	return changeCase(ctx, s.engine, idem, mark, func(u *engine.UnitOfWork) (*med.Marker, error) { return med.NewMarker(u.NewID(), mark, u.Now), nil })
+	refusal := s.checkIsCustomer(ctx, mark.Document) // A repeat of the request gets its first answer all the same.
+	return changeCase(ctx, s.engine, idem, mark, func(u *engine.UnitOfWork) (*med.Marker, error) {
+		if refusal != nil {
+			return nil, refusal
+		}
+		return med.NewMarker(u.NewID(), mark, u.Now), nil
+	})
+}
+
+// checkIsCustomer keeps to the rule that a participant marks only its own customers. The marker would count against a stranger at every bank.
+func (s *Service) checkIsCustomer(ctx context.Context, document pix.TaxID) error {
+	if s.Customers == nil {
+		return nil
+	}
+	ours, err := s.Customers.IsCustomer(ctx, document)
+	if err == nil && !ours {
+		return fault.New(fault.RecipientInvalid, "only one of our own customers can be marked, and the CRM has no account with this tax id")
+	}
+	return err
 }
 
 // CancelMarker lifts a marker, once or any number of times.

@@ -88,6 +88,7 @@ func controlled(controlKey operation.ID) engine.Idempotency {
 func changeCase[State, Order any, C engine.Stateful[State]](
 	ctx context.Context, e *engine.Engine, idem engine.Idempotency, order Order, change func(*engine.UnitOfWork) (C, error),
 ) (engine.Answer[State], error) {
+	ctx = engine.WithRank(ctx, operation.RankProvider)
 	return engine.Idempotent(ctx, e, "med", idem, order, func(key *engine.IdempotencyKey[State]) (answer State, _ error) {
 		err := e.Transact(ctx, func(u *engine.UnitOfWork) error {
 			c, err := change(u)

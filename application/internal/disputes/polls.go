@@ -18,12 +18,15 @@ type pollable interface {
 	Polled(next time.Time)
 }
 
-// poll makes up for lost events. With no news, or no answer, it changes nothing that a client sees.
+// poll makes up for lost events. One that fails is counted, and the next is its retry.
 func (s *Service) poll(ctx context.Context, op pollable) (engine.Result[pollable], error) {
-	news, _ := s.askForNews(ctx, op) // The next poll is its retry.
+	news, failure := s.askForNews(ctx, op)
 	wait := s.polls.wait(s.engine.Now())
 	return func(u *engine.UnitOfWork, op pollable) error {
 		op.Polled(u.Now.Add(wait))
+		if failure != nil {
+			med.PollFailed(op.Head(), failure.Error(), u.Now)
+		}
 		return s.applyNews(u, news)
 	}, nil
 }

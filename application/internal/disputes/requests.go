@@ -8,6 +8,7 @@ import (
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
 	"devolve/application/internal/restraints"
+	"devolve/domain/cashin"
 	"devolve/domain/fault"
 	"devolve/domain/med"
 	"devolve/domain/operation"
@@ -34,6 +35,27 @@ type RequestAnswer struct {
 
 // AnswerRequest makes that move, if it is ours to make. An accepted request closes when its refund settles.
 func (s *Service) AnswerRequest(ctx context.Context, answer RequestAnswer) (engine.Answer[med.RequestState], error) {
+	answered, err := s.answerRequest(ctx, answer)
+	if !fault.Is(err, fault.InProgress) || s.makeWayFor(ctx, answer.Request) != nil {
+		return answered, err
+	}
+	return s.answerRequest(ctx, answer)
+}
+
+// makeWayFor is for an answer that has had to wait for money in motion. A customer who kept some in motion could make it wait for ever.
+func (s *Service) makeWayFor(ctx context.Context, id operation.ID) error {
+	_, err := engine.Update(engine.WithRank(ctx, operation.RankProvider), s.engine, id, func(u *engine.UnitOfWork, request *med.Request) error {
+		contested, err := engine.Load[*cashin.CashIn](u, request.State().CashIn)
+		if err != nil {
+			return err
+		}
+		contested.PauseRefunds(u.Now)
+		return engine.IfLinked(u, contested.State().Block, func(b *med.Block) { b.PauseTopUps(u.Now) })
+	})
+	return err
+}
+
+func (s *Service) answerRequest(ctx context.Context, answer RequestAnswer) (engine.Answer[med.RequestState], error) {
 	return changeCase(ctx, s.engine, cmp.Or(answer.Idempotency, controlled(answer.ControlKey)), answer, func(u *engine.UnitOfWork) (*med.Request, error) {
 		request, err := engine.Load[*med.Request](u, answer.Request)
 		switch {
@@ -89,6 +111,9 @@ func acceptWithRefund(u *engine.UnitOfWork, d restraints.Dispute, request *med.R
 	if err != nil {
 		return refuse.IfNotFound(err, refuse.NoRefund)
 	}
+	if d, err = restraints.LoadDispute(u, d.Pix.Head().ID); err != nil { // It now has the named refund, whatever its reason.
+		return err
+	}
 	state := d.State()
 	target, err := state.CountNamed(request, named.Head().ID, answer.Result, answer.Amount)
 	if err == nil {
@@ -96,6 +121,7 @@ func acceptWithRefund(u *engine.UnitOfWork, d restraints.Dispute, request *med.R
 	}
 	if err == nil {
 		request.Accept(med.Acceptance{Amount: target, Details: answer.Details}, u.Now)
+		err = d.LinkCounted(request.State(), u.Now)
 	}
 	return err
 }
@@ -126,6 +152,11 @@ func (s *Service) tellRequest(ctx context.Context, request *med.Request) (engine
 
 // expireRequest gives the automatic answer: to a request that nobody has answered, or whose refund failed.
 func (s *Service) expireRequest(ctx context.Context, request *med.Request) (engine.Result[*med.Request], error) {
+	if failure := request.Head().Failure; failure.Step == med.Deadline && request.State().Contested() {
+		if err := s.makeWayFor(ctx, request.Head().ID); err != nil {
+			return nil, err
+		}
+	}
 	news := s.lastWord(ctx, request.Common(), request)
 	var funds balances
 	var fundsErr error

@@ -22,6 +22,7 @@ var errNothingToClaim = errors.New("no step can be claimed now")
 // AdvanceAdmitted is Advance for a worker, which runs only the steps that are admitted.
 func (e *Engine) AdvanceAdmitted(ctx context.Context, id operation.ID, ticket operation.Ticket, admission ports.Admission) error {
 	const maxStepsInARow = 8
+	ctx = WithRank(ctx, operation.RankWorker)
 	w := worker{engine: e, admission: admission}
 	defer w.releasePlace()
 	op, err := Update(ctx, e, id, func(u *UnitOfWork, op operation.Operation) error {

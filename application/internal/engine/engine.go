@@ -13,12 +13,13 @@ import (
 // Ports is what the engine needs.
 type Ports struct {
 	Store ports.Store
-	// Schedule may be nil.
-	Schedule ports.Schedule
-	Queue    ports.Queue
-	Observe  ports.Observer
-	Now      func() time.Time
-	NewID    func() operation.ID
+	// Schedule and Priorities may be nil.
+	Schedule   ports.Schedule
+	Priorities ports.Priorities
+	Queue      ports.Queue
+	Observe    ports.Observer
+	Now        func() time.Time
+	NewID      func() operation.ID
 }
 
 // Timeouts are the engine's limits.

@@ -58,7 +58,7 @@ func (e *Engine) runHanded(ctx context.Context, op operation.Operation, ticket o
 	saves, stopWatching := e.watched.watch(op.Head().ID)
 	defer stopWatching()
 	patience := e.timeouts.News
-	_, err := e.RunClaimed(ctx, op, ticket, func(u *UnitOfWork, op operation.Operation, failed bool) error {
+	_, err := e.RunClaimed(WithRank(ctx, operation.RankWorker), op, ticket, func(u *UnitOfWork, op operation.Operation, failed bool) error {
 		release()
 		if failed || !op.Next(u.Now).At.After(u.Now) || patience == 0 {
 			return nil

@@ -59,13 +59,18 @@ func LoadChildren[T operation.Operation](u *UnitOfWork, parent operation.ID, kin
 }
 
 // Unsaved lists the matching operations that this unit has made, which no query can find yet.
-func Unsaved[T operation.Operation](u *UnitOfWork, matches func(T) bool) (made []T) {
+func Unsaved[T operation.Operation](u *UnitOfWork, matches func(T) bool) []T {
+	return InUnit(u, func(op T) bool { return op.Head().Version == 0 && matches(op) })
+}
+
+// InUnit lists the matching operations that this unit has made or loaded.
+func InUnit[T operation.Operation](u *UnitOfWork, matches func(T) bool) (found []T) {
 	for _, op := range u.ops {
-		if op, ok := op.(T); ok && op.Head().Version == 0 && matches(op) {
-			made = append(made, op)
+		if op, ok := op.(T); ok && matches(op) {
+			found = append(found, op)
 		}
 	}
-	return made
+	return found
 }
 
 // LoadChildStates is LoadChildren for their states alone.

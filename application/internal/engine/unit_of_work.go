@@ -37,6 +37,9 @@ func (e *Engine) Read(ctx context.Context) *UnitOfWork {
 // It commits even if work changed nothing, so that the answer to a duplicate is as safe from a failover as the first answer.
 func (e *Engine) Transact(ctx context.Context, work func(*UnitOfWork) error, loaded ...operation.Operation) error {
 	const maxTries = 60
+	taken := priorities{}
+	defer e.endPriorities(ctx, taken)
+	start := time.Now()
 	for try := range maxTries {
 		u := e.Read(ctx)
 		for _, op := range loaded {
@@ -46,8 +49,15 @@ func (e *Engine) Transact(ctx context.Context, work func(*UnitOfWork) error, loa
 		if err == nil {
 			err = u.commit()
 		}
-		if !errors.Is(err, ports.ErrConflict) {
+		outranked := errors.Is(err, errOutranked)
+		if outranked && time.Since(start) >= e.timeouts.Busy {
+			return operation.ErrBusy
+		}
+		if !outranked && !errors.Is(err, ports.ErrConflict) {
 			return err
+		}
+		if !outranked && try+1 >= conflictsBeforePriority {
+			u.takePriority(taken)
 		}
 		loaded = nil
 		if err := sleep(ctx, rand.N(time.Duration(1+try*try)*50*time.Microsecond)); err != nil {
@@ -89,6 +99,9 @@ func (u *UnitOfWork) Include(add func(*ports.Change)) { add(&u.change) }
 func (u *UnitOfWork) commit() error {
 	if err := u.runReactions(); err != nil {
 		return err
+	}
+	if u.isOutranked() {
+		return errOutranked
 	}
 	u.claimHandOvers()
 	var acknowledged bool

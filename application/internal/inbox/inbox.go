@@ -48,6 +48,7 @@ type Heard struct {
 
 // HearProvider stores what an event says before it returns. Duplicates and any order are normal.
 func (s *Service) HearProvider(ctx context.Context, event ports.ProviderEvent) (heard Heard, err error) {
+	ctx = engine.WithRank(ctx, operation.RankProvider)
 	var about pix.EndToEndID
 	switch {
 	case event.Record != nil:

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"devolve/application/internal/engine"
+	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/payout"
 	"devolve/ports"
@@ -17,9 +18,9 @@ type payerOf[State any] interface {
 }
 
 // accept saves the payout that create makes of source, and places its hold while the client waits, so that a lack of funds is an error.
-// checkErr is how the checks of its accounts went: if the ledger could not be asked, a worker does it all.
+// checkErr is how the checks of its accounts went, and payers what they read: if the ledger could not be asked, a worker does it all.
 func accept[State any, P payerOf[State]](
-	ctx context.Context, s *Service, key *engine.IdempotencyKey[State], checkErr error,
+	ctx context.Context, s *Service, key *engine.IdempotencyKey[State], payers []ledger.Account, checkErr error,
 	create func(*engine.UnitOfWork) (P, error), source operation.Operation,
 ) (answer State, err error) {
 	if checkErr != nil && !errors.Is(checkErr, ports.ErrUnavailable) {
@@ -33,6 +34,9 @@ func accept[State any, P payerOf[State]](
 		u.Add(op)
 		if checkErr == nil {
 			if err := s.checkBlocks(ctx, op); err != nil {
+				return err
+			}
+			if err := op.Outgoing().CheckFunds(payers); err != nil {
 				return err
 			}
 			op.Outgoing().Await()

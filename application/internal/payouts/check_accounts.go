@@ -45,17 +45,18 @@ func (s *Service) checkDebit(ctx context.Context, op postingPayer) error {
 }
 
 func (s *Service) checkAll(ctx context.Context, op Payer) error {
-	if err := s.checkAccounts(ctx, op); err != nil {
+	if _, err := s.checkAccounts(ctx, op); err != nil {
 		return err
 	}
 	return s.checkBlocks(ctx, op)
 }
 
-func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
+// checkAccounts gives the paying accounts that it has read, as the two functions below do.
+func (s *Service) checkAccounts(ctx context.Context, op Payer) ([]ledger.Account, error) {
 	if c, isCashout := op.(*cashout.Cashout); isCashout {
 		switch state := c.State(); {
 		case state.Repays.Answers != "": // Like an FR01 refund.
-			return nil
+			return nil, nil
 		case state.Repays.CashIn != "": // Like any other refund.
 			return maySend(s.Directory.Account(ctx, state.Account))
 		default:
@@ -65,52 +66,57 @@ func (s *Service) checkAccounts(ctx context.Context, op Payer) error {
 	state := op.(*refund.Refund).State()
 	original, err := engine.Load[*cashin.CashIn](s.engine.Read(ctx), state.CashIn)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	return s.checkRefundAccounts(ctx, original.State(), state.Payment.Reason, state.Payers, state.Operations())
 }
 
-func (s *Service) checkCashout(ctx context.Context, account ledger.AccountID, payment pix.Payment) error {
+func (s *Service) checkCashout(ctx context.Context, account ledger.AccountID, payment pix.Payment) ([]ledger.Account, error) {
 	markers, err := restraints.Markers(s.engine.Read(ctx), payment.Payer.Document)
 	if err = cmp.Or(err, markers.CheckSend()); err != nil {
-		return err
+		return nil, err
 	}
 	return maySend(s.Directory.Account(ctx, account))
 }
 
 // checkRefundAccounts applies the rules of a refund that take a call to the ledger. named is the payers, if the request named them.
-func (s *Service) checkRefundAccounts(ctx context.Context, original cashin.State, reason pix.Reason, payers, named ledger.Legs) error {
+func (s *Service) checkRefundAccounts(
+	ctx context.Context, original cashin.State, reason pix.Reason, payers, named ledger.Legs,
+) (accounts []ledger.Account, _ error) {
 	if len(named) > 0 && (!original.Imported || original.Credit.Transaction != "") { // Else the import's own word is all there is.
 		booked, err := s.Ledger.Transaction(ctx, original.Credit.Transaction)
 		if err != nil {
-			return refuse.IfNotFound(err, fault.New(fault.OriginalNotFound, "Midaz does not have the original transaction"))
+			return nil, refuse.IfNotFound(err, fault.New(fault.OriginalNotFound, "Midaz does not have the original transaction"))
 		}
 		if err := refund.CheckCredited(named, original, booked); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	if reason.IsMED() { // A fraudster's account is likely to be blocked, and must pay all the same.
-		return nil
+		return nil, nil
 	}
 	for _, leg := range payers {
-		var err error
-		if leg.Alias == original.Recipient.Alias {
-			err = maySend(s.Directory.Account(ctx, original.Recipient.Account))
-		} else {
-			err = maySend(s.Directory.AccountByAlias(ctx, leg.Alias))
-		}
+		payer, err := maySend(s.readPayer(ctx, original, leg.Alias))
 		if err != nil {
-			return err
+			return nil, err
 		}
+		accounts = append(accounts, payer...)
 	}
-	return nil
+	return accounts, nil
+}
+
+func (s *Service) readPayer(ctx context.Context, original cashin.State, alias ledger.Alias) (ledger.Account, error) {
+	if alias == original.Recipient.Alias {
+		return s.Directory.Account(ctx, original.Recipient.Account)
+	}
+	return s.Directory.AccountByAlias(ctx, alias)
 }
 
 var errAccountGone = fault.New(fault.AccountCannotSend, "the ledger no longer has the account")
 
-func maySend(account ledger.Account, err error) error {
+func maySend(account ledger.Account, err error) ([]ledger.Account, error) {
 	if err != nil {
-		return refuse.IfNotFound(err, errAccountGone)
+		return nil, refuse.IfNotFound(err, errAccountGone)
 	}
-	return account.CheckSend()
+	return []ledger.Account{account}, account.CheckSend()
 }

@@ -16,13 +16,17 @@ import (
 
 // checkBlocks keeps a payout from taking what the account's MED blocks lack, and has them take it first.
 func (s *Service) checkBlocks(ctx context.Context, op Payer) error {
-	state, refunded := op.Outgoing().Progress(), operation.ID("")
-	if repayer, ok := op.(restraints.Repayer); ok {
-		refunded = repayer.Sourced().CashIn
-	}
+	state := op.(restraints.Repayer).Sourced()
+	refunded := state.CashIn
 	blocks, err := restraints.BlockStates(s.engine.Read(ctx), state.Account)
-	if err != nil || !blocks.StandInTheWay(state.Debit.From, refunded) {
+	if err != nil {
 		return err
+	}
+	if isMEDs := refunded != "" && state.Reason().IsMED(); !isMEDs && blocks.AwaitDebit() {
+		return operation.ErrBusy
+	}
+	if !blocks.StandInTheWay(state.Debit.From, refunded) {
+		return nil
 	}
 	account, err := s.Directory.Account(ctx, state.Account)
 	if err != nil {

@@ -30,8 +30,8 @@ func (s *Service) ProcessCashout(
 		if _, err := initiation.Check(order.Confirmation, s.engine.Now()); err != nil {
 			return none, err
 		}
-		checkErr := s.checkCashout(ctx, initiation.State().Account, initiation.State().Payment)
-		return accept(ctx, s, key, checkErr, func(u *engine.UnitOfWork) (*cashout.Cashout, error) {
+		payers, checkErr := s.checkCashout(ctx, initiation.State().Account, initiation.State().Payment)
+		return accept(ctx, s, key, payers, checkErr, func(u *engine.UnitOfWork) (*cashout.Cashout, error) {
 			initiation, err := engine.Load[*cashout.Initiation](u, order.Initiation)
 			if err != nil {
 				return nil, err

@@ -37,8 +37,8 @@ func (s *Service) RequestRefund(
 			return refund.State{}, err
 		}
 		received := original.State()
-		checkErr := s.checkRefundAccounts(ctx, received, order.Reason, order.Payers(received), order.Operations)
-		return accept(ctx, s, key, checkErr, func(u *engine.UnitOfWork) (*refund.Refund, error) {
+		payers, checkErr := s.checkRefundAccounts(ctx, received, order.Reason, order.Payers(received), order.Operations)
+		return accept(ctx, s, key, payers, checkErr, func(u *engine.UnitOfWork) (*refund.Refund, error) {
 			return s.NewRefund(u, received.ID, order.Request)
 		}, original)
 	})
@@ -88,7 +88,7 @@ func (s *Service) PreviewRefund(ctx context.Context, order RefundOrder) (refund.
 		return refund.State{}, err
 	}
 	received := original.State()
-	if err := s.checkRefundAccounts(ctx, received, order.Reason, order.Payers(received), order.Operations); fault.IsFinal(err) {
+	if _, err := s.checkRefundAccounts(ctx, received, order.Reason, order.Payers(received), order.Operations); fault.IsFinal(err) {
 		return refund.State{}, err
 	}
 	made, err := s.NewRefund(s.engine.Read(ctx), received.ID, order.Request)

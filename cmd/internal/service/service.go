@@ -50,7 +50,7 @@ func Open(ctx context.Context, config Config, log zerolog.Logger, adjust func(*a
 
 	ports := storePorts(db)
 	ports.Ledger, ports.Directory, ports.Books, ports.Provider, ports.DICT = ledger, ledger, ledger, provider, provider
-	ports.Holds, ports.Journal = ledger, ledger
+	ports.Holds, ports.Journal, ports.Customers = ledger, ledger, ledger
 	ports.Queue, ports.Courier, ports.Payloads, ports.Observe = s.queue, webhooks, httpapi.Payloads(), s.observe
 	if adjust != nil {
 		adjust(&ports, &config.Policy)
@@ -96,7 +96,7 @@ func Offline(db *postgres.DB) *application.App {
 
 func storePorts(db *postgres.DB) application.Ports {
 	return application.Ports{
-		Store: db, Schedule: db, Settings: db, Clients: db, Statistics: db, Clearing: db, Now: time.Now,
+		Store: db, Schedule: db, Priorities: db, Settings: db, Clients: db, Statistics: db, Clearing: db, Now: time.Now,
 		NewID: func() operation.ID { return operation.ID(uuid.Must(uuid.NewV7()).String()) },
 	}
 }
