@@ -24,6 +24,13 @@ const (
 // chargeStatuses goes by the stored status: for the regulator, a charge that has expired is still active.
 var chargeStatuses = map[operation.Status]string{collection.Active: chargeActive, operation.Completed: chargePaid, collection.Cancelled: chargeRemoved}
 
+func chargeStatus(s collection.State) string {
+	if s.Status == collection.Cancelled && s.KeyDeleted {
+		return removedByBank
+	}
+	return chargeStatuses[s.Status]
+}
+
 func (a api) postCharge(r *rest.Request) (rest.Response, error) {
 	terms := readNewTerms(r.Body())
 	if err := r.Err(); err != nil {
@@ -114,8 +121,11 @@ func (a api) listCharges(r *rest.Request) (rest.Response, error) {
 			query.Statuses = []operation.Status{status}
 		}
 	}
+	if p.Status == chargeRemoved || p.Status == removedByBank {
+		query.Statuses, query.Charge.KeyDeleted = []operation.Status{collection.Cancelled}, new(p.Status == removedByBank)
+	}
 	page, err := application.Page{}, r.Err()
-	if err == nil && p.Status != removedByBank && (p.HasLocation == nil || *p.HasLocation) { // We remove none, and each has a location.
+	if err == nil && (p.HasLocation == nil || *p.HasLocation) { // Each has a location.
 		page, err = a.app.Page(r.Ctx, r.Caller, query)
 	}
 	if err != nil {
@@ -193,7 +203,7 @@ type itemView struct {
 func viewCharge(s collection.State) chargeView {
 	t := s.Terms()
 	view := chargeView{
-		TxID: s.TxID(), Revision: s.Revision(), Loc: locationView{s.Number, s.TxID(), s.Location, "cob", s.CreatedAt}, Location: s.Location, Status: chargeStatuses[s.Status],
+		TxID: s.TxID(), Revision: s.Revision(), Loc: locationView{s.Number, s.TxID(), s.Location, "cob", s.CreatedAt}, Location: s.Location, Status: chargeStatus(s),
 		Key: t.Key, Note: t.Note, Items: rest.Map(t.Items, func(item pix.Item) itemView { return itemView(item) }), EMV: s.EMV(),
 	}
 	view.Calendar.CreatedAt, view.Calendar.Seconds, view.Value.Original = s.CreatedAt, int64(t.Life.Seconds()), t.Amount

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"reflect"
 	"time"
 
 	"devolve/application/internal/engine"
@@ -92,7 +93,8 @@ func byTxID(u *engine.UnitOfWork, account ledger.AccountID, txid pix.TxID) (*col
 
 func ownByTxID(u *engine.UnitOfWork, account ledger.AccountID, txid pix.TxID) (*collection.Collection, error) {
 	c, err := byTxID(u, account, txid)
-	if err == nil && c.State().Payee.Account != account {
+	// A payer's bank may change the case of a txid that we made. Its owner must not, since that is another txid.
+	if err == nil && (c.State().Payee.Account != account || c.State().TxID() != txid) {
 		return nil, errNoCollection
 	}
 	return c, err
@@ -123,7 +125,8 @@ func (s *Service) PutCollection(ctx context.Context, caller access.Caller, terms
 func (s *Service) ReviseCollection(ctx context.Context, caller access.Caller, id operation.ID, edit func(*collection.Terms)) error {
 	return s.changeCollection(ctx, caller, id, func(c *collection.Collection, now time.Time) (err error) {
 		terms, payee := c.State().Terms(), c.State().Payee
-		if edit(&terms); terms.Key != payee.Key {
+		edit(&terms)
+		if !reflect.DeepEqual(terms, c.State().Terms()) && c.State().Status == collection.Active { // Even its own key may be gone by now.
 			if payee, err = s.OwnKey(ctx, caller, terms.Key); err != nil {
 				return err
 			}

@@ -51,9 +51,14 @@ func (s *Service) splitCredit(u *engine.UnitOfWork, c *cashin.CashIn, recipient 
 		return err
 	}
 	c.Plan(recipient, fee.Fee)
+	if err := restraints.FollowRefundOf(u, recipient.Cashout); err != nil {
+		return err
+	}
 	blocks, err := restraints.Blocks(u, recipient.Account)
 	for _, block := range blocks {
-		block.Expect(c)
+		if !block.State().TopUpsPaused(u.Now) {
+			block.Expect(c)
+		}
 	}
 	return err
 }

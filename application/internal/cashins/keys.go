@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"devolve/application/internal/engine"
 	"devolve/application/internal/refuse"
 	"devolve/domain/access"
+	"devolve/domain/collection"
 	"devolve/domain/fault"
 	"devolve/domain/ledger"
+	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/ports"
 )
@@ -69,7 +72,32 @@ func (s *Service) DeleteKey(ctx context.Context, caller access.Caller, key pix.K
 	if _, err := refuse.UnlessDone(s.DICT.Unregister(ctx, key)); err != nil {
 		return err
 	}
+	if err := s.withdrawCollectionsOf(ctx, key); err != nil {
+		return err
+	}
 	return refuse.IfNotFound(s.Settings.DeleteKey(ctx, key), refuse.NoKey)
+}
+
+func (s *Service) withdrawCollectionsOf(ctx context.Context, key pix.Key) error {
+	query := ports.Query{
+		Kinds: []operation.Kind{operation.Collection}, Statuses: []operation.Status{collection.Active},
+		Charge: ports.ChargeFilter{Key: key, KeyDeleted: new(false)}, Limit: 200,
+	}
+	for more := true; more; {
+		err := s.engine.Transact(ctx, func(u *engine.UnitOfWork) error {
+			open, err := engine.LoadMatching[*collection.Collection](u, query)
+			open = slices.DeleteFunc(open, func(c *collection.Collection) bool { return c.State().Payee.Key != key || c.State().KeyDeleted })
+			for _, c := range open {
+				c.LoseKey(u.Now)
+			}
+			more = len(open) == query.Limit
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // OwnKey gives a key of the caller's.
