@@ -36,6 +36,7 @@ type Service struct {
 func New(e *engine.Engine, config Config) *Service {
 	s := &Service{config, e}
 	engine.OnStep(e, webhook.Deliver, waitsOnEndpoint, s.deliver)
+	engine.OnStep(e, webhook.Compose, waitsOnEndpoint, s.compose)
 	engine.OnEvent(e, s.addToOutbox)
 	return s
 }
