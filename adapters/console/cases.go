@@ -35,8 +35,17 @@ func (c *console) openCases(r visit) ([]openCase, error) {
 		}
 		cases = append(cases, one)
 	}
+	agreed, agreedErr := c.App.Search(r.Context(), ports.Query{
+		Kinds: []operation.Kind{operation.Recovery}, Statuses: []operation.Status{med.Analysed}, Limit: most,
+	})
+	for _, op := range agreed {
+		if recovery, readable := op.(*med.Recovery); readable && recovery.State().AwaitsRefundStep() {
+			s := recovery.State()
+			cases = append(cases, openCase{med.Case{Head: s.Head, Amount: s.Amount, DueAt: s.RefundBy}, "Us to start the refund step"})
+		}
+	}
 	slices.SortFunc(cases, func(a, b openCase) int { return cmp.Or(a.DueAt.Compare(b.DueAt), cmp.Compare(a.ID, b.ID)) })
-	return slices.CompactFunc(cases, func(a, b openCase) bool { return a.ID == b.ID }), cmp.Or(err, flaggedErr)
+	return slices.CompactFunc(cases, func(a, b openCase) bool { return a.ID == b.ID }), cmp.Or(err, flaggedErr, agreedErr)
 }
 
 func (c *console) cases(r visit) (page, error) {

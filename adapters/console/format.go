@@ -18,15 +18,16 @@ func (c *console) functions(v voice) template.FuncMap {
 	return template.FuncMap{
 		"t": v.word, "say": v.say, "retell": v.retell, "detail": v.detail, "actor": v.actor, "label": v.label,
 		"money": v.money, "number": v.number, "when": v.when, "span": v.span, "kind": v.kind, "reason": v.reason, "tone": tone,
-		"lang":       v.tag.String,
-		"meaning":    func(reason operation.Reason) string { return v.word(guides[reason].meaning) },
-		"ago":        func(t time.Time) string { return v.span(c.App.Now().Sub(t)) },
-		"until":      func(t time.Time) string { return v.until(t, c.App.Now()) },
-		"past":       func(t time.Time) bool { return t.Before(c.App.Now()) },
-		"step":       func(op operation.Operation) string { return v.word(sentence(string(op.Next(c.App.Now()).Step))) },
-		"event":      func(e operation.Event) string { return v.word(sentence(strings.ReplaceAll(string(e), "_", " "))) },
-		"tail":       func(id operation.ID) string { return "…" + string(id[len(id)-8:]) },
-		"controlKey": uuid.NewString,
+		"lang":         v.tag.String,
+		"meaning":      func(reason operation.Reason) string { return v.word(guides[reason].meaning) },
+		"ago":          func(t time.Time) string { return v.span(c.App.Now().Sub(t)) },
+		"until":        func(t time.Time) string { return v.until(t, c.App.Now()) },
+		"past":         func(t time.Time) bool { return t.Before(c.App.Now()) },
+		"step":         func(op operation.Operation) string { return v.word(sentence(string(op.Next(c.App.Now()).Step))) },
+		"event":        func(e operation.Event) string { return v.word(sentence(strings.ReplaceAll(string(e), "_", " "))) },
+		"tail":         func(id operation.ID) string { return "…" + string(id[len(id)-8:]) },
+		"accountTypes": func() []pix.AccountType { return pix.AccountTypes },
+		"controlKey":   uuid.NewString,
 	}
 }
 

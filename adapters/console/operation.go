@@ -29,6 +29,8 @@ type operationPage struct {
 	Flags                                                             []flagCard
 	Trail                                                             *trail
 	Refund, SendBack                                                  *refundForm
+	// IsRefund says that a cash-in which cannot be credited is itself a refund.
+	IsRefund bool
 	// Answer has the choices of a MED case that waits for us.
 	Answer *choices
 }
@@ -108,8 +110,9 @@ func (p *operationPage) offerCashIn(s cashin.State, typed url.Values) {
 	if !s.Uncreditable() || s.SentBack() {
 		return
 	}
-	p.CanPause, p.CanResume, p.CanCredit = !s.Paused() && !s.Rejected, s.Paused(), s.Rejected && !s.Paused()
-	if !s.Payment.IsReturn() && !s.Rejected {
+	p.CanPause, p.CanResume, p.CanCredit = !s.Paused() && !s.Rejected, s.Paused(), (s.Rejected || s.MayBeCounted()) && !s.Paused()
+	p.IsRefund = s.Payment.IsReturn()
+	if !s.Rejected {
 		p.SendBack = offerRefund(s, typed)
 		p.SendBack.Reason = cmp.Or(p.SendBack.Reason, pix.BankError)
 	}

@@ -158,6 +158,31 @@ func sendBack(ctx context.Context, app *application.App, id operation.ID, form u
 	if err = cmp.Or(err, keyErr); err != nil {
 		return "", err
 	}
+	received, err := app.Transfer(ctx, access.Institution, application.TransferRef{ID: id})
+	if err == nil && received.Summary().ExternalID != string(received.Summary().EndToEnd) { // It is a refund, and has an id of its own.
+		return payBack(ctx, app, application.PayBackOrder{CashIn: id, Description: description}, form, idem)
+	}
 	answer, err := app.SendBack(ctx, application.SendBackOrder{CashIn: id, Reason: reason, Description: description}, idem)
+	return answer.Value.ID, ifFormUsed(err)
+}
+
+func payBack(ctx context.Context, app *application.App, order application.PayBackOrder, form url.Values, idem application.Idempotency) (operation.ID, error) {
+	payee := &order.Payee
+	var errs [4]error
+	payee.ISPB, errs[0] = optional(form, "ispb", pix.ParseISPB)
+	payee.Branch, errs[1] = optional(form, "branch", pix.ParseBranch)
+	payee.Number, errs[2] = optional(form, "number", pix.ParseAccountNumber)
+	payee.Document, errs[3] = optional(form, "document", pix.ParseTaxID)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return "", err
+	}
+	payee.Name = strings.TrimSpace(form.Get("name"))
+	if *payee != (pix.Party{}) {
+		payee.Type = cmp.Or(pix.AccountType(form.Get("type")), pix.AccountTypes[0])
+		if err := chosen("type", string(payee.Type), pix.AccountTypes); err != nil {
+			return "", err
+		}
+	}
+	answer, err := app.PayBack(ctx, order, idem)
 	return answer.Value.ID, ifFormUsed(err)
 }

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"crypto/rand"
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -133,15 +134,56 @@ func TestAnImportCannotReachOtherPeoplesMoney(t *testing.T) {
 	refused(t, w.api.try(put, "/v1/accounts/"+a.id+"/fee", body{"flat": "1.00", "accountAlias": sandbox.ClearingAlias}), 400, "PIX-0004")
 }
 
+// oldRefund is BTG's two events of a refund from before the import. It gives the cash-in.
+func (p transfer) oldRefund(amount pix.Amount) string {
+	w := p.w
+	id, approval, err := w.BTG.Offer(btgsim.Incoming{Amount: amount, Original: pix.EndToEndID(p.e2e), Reason: pix.CustomerAsked, SettledAt: lastWeek.Add(time.Hour)})
+	require.NoError(w.t, err)
+	w.tell(approval)
+	credit := w.tell(w.BTG.Conclude(id, true)).Text("id")
+	w.asksAttention(credit, operation.CannotCredit)
+	return credit
+}
+
 func TestARefundThatTheImportCountsIsNotCreditedAgain(t *testing.T) {
 	w := newWorld(t)
 	p := w.customer(nil).old(sandbox.ISPB)
 	w.imports(0, p.row("CASHOUT", "100", "30"))
-	id, _, err := w.BTG.Offer(btgsim.Incoming{Amount: 30_00, Original: pix.EndToEndID(p.e2e), Reason: pix.CustomerAsked, SettledAt: lastWeek.Add(time.Hour)})
-	require.NoError(t, err)
-	w.asksAttention(w.tell(w.BTG.Conclude(id, true)).Text("id"), operation.CannotCredit)
+	p.oldRefund(30_00)
 	w.control.ok(post, "/btg/refunds", body{"endToEndId": p.e2e, "amount": "20.00"})
 	p.holds("20.00", "0.00")
+}
+
+func TestARefundThatTheImportMayCountIsCreditedOrSentBackByAnOperator(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).old(sandbox.ISPB)
+	w.imports(0, p.row("CASHOUT", "100", "30"))
+	credited, sentBack := p.oldRefund(20_00), p.oldRefund(10_00)
+	assert.Contains(t, w.operator.ok(get, "/admin/operations/"+credited, nil).Raw, "never credited this refund")
+	w.mustAct(credited, "credit", form("confirm", "yes"))
+	p.holds("20.00", "0.00")
+
+	assert.Contains(t, w.act(sentBack, "return", form("confirm", "yes", "number", "9876543")).Raw, "Give the ISPB, account and tax id")
+	payee := form("confirm", "yes", "ispb", string(btgsim.OtherBank), "branch", "42", "number", "9876543", "document", btgsim.PayerDocument, "name", "Ana")
+	w.mustAct(sentBack, "return", payee)
+	w.mustAct(sentBack, "return", payee)
+	w.api.await("/v1/transfers/"+sentBack, "status", "FAILED")
+	w.asksAttention(sentBack)
+	has(t, w.control.ok(get, "/btg/messages", nil), `items.#(amount=="10.00")#.kind`, `["pacs.008"]`)
+	p.holds("20.00", "0.00")
+}
+
+func TestBTGMayRepeatTheConfirmationOfAnImportedCashout(t *testing.T) {
+	w := newWorld(t)
+	p := w.customer(nil).old(sandbox.ISPB)
+	w.imports(0, p.row("CASHOUT", "100", "0"))
+	says := func(status string) {
+		w.tell(w.BTG.Sign(fmt.Appendf(nil, `{"entity": "PixPayment", "body": {"endToEndId": %q, "status": %q, "amount": 100}}`, p.e2e, status)))
+	}
+	says("CONFIRMED")
+	w.nothingAsksAttention()
+	says("ERROR")
+	w.asksAttention(p.id, operation.ProviderContradicts)
 }
 
 func TestAnImportedAmountMayHaveTheSignOfItsType(t *testing.T) {
