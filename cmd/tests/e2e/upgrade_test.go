@@ -40,9 +40,13 @@ func TestUpgradeFromEachRelease(t *testing.T) {
 	}
 }
 
+// firstRelease could not pay a later hop, and had no fraud markers.
+const firstRelease = "36d35dc"
+
 type upgrade struct {
 	*world
-	release string
+	// release is the binary that was built from commit.
+	commit, release string
 	// serving is the copy that BTG and the clients call, and bystander a copy of the release that is never replaced.
 	serving   *stores.Process
 	bystander string
@@ -76,7 +80,7 @@ func startUpgrade(t *testing.T, commit string) *upgrade {
 	require.NoError(t, err)
 	require.Empty(t, string(edited), "a released migration must not change")
 
-	u := &upgrade{release: build(sourceOf(t, commit), "devolve-"+commit), before: map[string]string{}}
+	u := &upgrade{commit: commit, release: build(sourceOf(t, commit), "devolve-"+commit), before: map[string]string{}}
 	binary() // Built now, so that no lease or initiation runs out while it is.
 
 	_, info := startSandbox(t, u.release, map[string]string{"DATABASE_URL": newDatabase(t)}, "--no-serve")
@@ -165,7 +169,9 @@ func (u *upgrade) storeUnfinishedWork() {
 		require.Equal(u.t, 200, request.move("closed", accepted).Status)
 		has(u.t, request.becomes("closed"), "refunded_amount", "100")
 		u.blocks("0.00")
-		has(u.t, u.api.ok(get, markers, nil), "items.#", "0") // Its report was agreed under the release.
+		if u.commit == firstRelease { // A report that was agreed under it makes no marker.
+			has(u.t, u.api.ok(get, markers, nil), "items.#", "0")
+		}
 	})
 
 	u.storeCasesThatWaited()
@@ -212,7 +218,7 @@ func (u *upgrade) storeUnfinishedWork() {
 	})
 }
 
-// storeCasesThatWaited has two that the release could not end: a later hop, and an in-house claim that no request follows.
+// storeCasesThatWaited has two that the first release could not end: a later hop, and an in-house claim that no request follows.
 func (u *upgrade) storeCasesThatWaited() {
 	hop, suspect := u.pixOf100(), u.customer(nil)
 	traced := hop.demanded("fraud", body{"traced": true})
@@ -224,6 +230,11 @@ func (u *upgrade) storeCasesThatWaited() {
 	u.later(func() {
 		suspect.holds("30.00", "0.00")
 		refused(u.t, hop.tryRefund("MD06", body{"amount": "1.00"}), 422, "INSUFFICIENT_FUNDS")
+		if u.commit != firstRelease {
+			require.Equal(u.t, 200, traced.move("closed", accepted).Status)
+			has(u.t, traced.becomes("closed"), "refunded_amount", "100")
+			return
+		}
 		refused(u.t, traced.move("closed", accepted), 409, "ILLEGAL_STATUS_CHANGE") // It may have been paid by hand.
 		assert.Contains(u.t, u.operator.ok(get, "/admin/operations/"+traced.id, nil).Raw, operation.CaseNeedsTransfer)
 		require.Equal(u.t, 200, traced.move("closed", rejected).Status)
@@ -311,7 +322,9 @@ func (u *upgrade) keepsTheReleaseFromDamagingRows() {
 
 	callback := "/api/v2/webhook/" + p.Text("pixKey")
 	p.api.ok(put, callback, body{"webhookUrl": u.Info.Control + "/receiver/today"})
-	assert.GreaterOrEqual(u.t, old.api.try(put, callback, body{"webhookUrl": u.Info.Control + "/receiver/release"}).Status, 500)
+	if u.commit == firstRelease { // Endpoints have had a new format since.
+		assert.GreaterOrEqual(u.t, old.api.try(put, callback, body{"webhookUrl": u.Info.Control + "/receiver/release"}).Status, 500)
+	}
 	has(u.t, p.api.ok(get, callback, nil), "webhookUrl", u.Info.Control+"/receiver/today")
 
 	u.exec(`UPDATE operations SET format = 99, state = (state::jsonb || '{"fromALaterVersion": true}')::json WHERE id = $1`, p.id)
