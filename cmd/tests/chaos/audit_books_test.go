@@ -1,6 +1,7 @@
 package chaos
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 
@@ -9,6 +10,9 @@ import (
 
 	"devolve/adapters/sandbox"
 	"devolve/domain/ledger"
+	"devolve/domain/operation"
+	"devolve/domain/payout"
+	"devolve/domain/pix"
 	"devolve/domain/reconcile"
 )
 
@@ -37,6 +41,37 @@ func (a *audit) theOutsideMirrorsTheInside() {
 	}
 	if outside := a.balance(ledger.External); !outside.Equal(inside) {
 		a.broken(4, "%s has %s, and the accounts have %s", ledger.External, outside, inside)
+	}
+}
+
+// theLedgerHasWhatBTGSettled starts from BTG's messages and Midaz's balance. It is for the end of a run, when no money is on its way.
+// Our records only name what a person has taken on: a Pix that nobody could credit, and a payment that was released by force.
+func (a *audit) theLedgerHasWhatBTGSettled() {
+	var settled pix.Amount
+	for id, amount := range a.received {
+		if credit := a.cashIns[id]; !credit.Flagged(operation.CannotCredit) {
+			settled += amount
+		}
+	}
+	for _, message := range a.messages {
+		if message.Kind != "trck.002" && message.Status == "CONFIRMED" {
+			settled -= centavos(json.Number(message.Amount))
+		}
+	}
+	for _, s := range a.payouts() {
+		credit := a.cashIns[s.Payment.Original]
+		sentBackInstead := s.Unbooked && credit.Status != operation.Completed
+		if s.Cause == payout.ForcedRelease && a.messages[string(s.Payment.ID)].Status == "CONFIRMED" && !sentBackInstead {
+			settled += s.Payment.Amount
+		}
+	}
+	for _, entry := range a.ledger {
+		if entry.Metadata == nil { // Another system booked it.
+			settled += legOf(entry.From, ledger.External) - legOf(entry.To, ledger.External)
+		}
+	}
+	if booked := centavos(json.Number(a.balance(ledger.External).String())); booked != settled {
+		a.broken(4, "Midaz has %s in all, and BTG has settled %s", booked, settled)
 	}
 }
 

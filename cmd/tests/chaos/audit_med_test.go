@@ -1,6 +1,7 @@
 package chaos
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -140,6 +141,11 @@ func (a *audit) moneyGoesToWhomItIsOwed() {
 	a.recoveriesGiveAndTakeBackExactly()
 }
 
+// amountOf is what BTG settled, or what an import said was left to refund.
+func (a *audit) amountOf(received cashin.State) pix.Amount {
+	return cmp.Or(a.received[received.Payment.ID], a.refundable[received.Payment.ID])
+}
+
 func (a *audit) wasStillWanted(p medPayout, requests []asking) {
 	for _, request := range requests {
 		ended, over := a.ended[request.RecoveryID]
@@ -155,7 +161,7 @@ func (a *audit) noMoreIsPaidThanAsked(received cashin.State, requests []asking, 
 		asked += centavos(request.Amount)
 	}
 	for _, p := range paid {
-		if sum += p.amount; p.isMEDs() && sum > min(asked, a.received[received.Payment.ID]) {
+		if sum += p.amount; p.isMEDs() && sum > min(asked, a.amountOf(received)) {
 			a.broken(9, "with %s, %s of %s has been paid, on requests for %s", p.ID, sum, received.ID, asked)
 		}
 	}
@@ -192,7 +198,7 @@ func (a *audit) theDICTIsToldWhatMoved(requests []asking, paid []medPayout) {
 
 // theVictimGetsTheBlock holds an automatic answer that falls short to paying out all that had been blocked by then.
 func (a *audit) theVictimGetsTheBlock(received cashin.State, requests []asking, paid []medPayout) {
-	var left, fromPool pix.Amount = a.received[received.Payment.ID], 0
+	var left, fromPool pix.Amount = a.amountOf(received), 0
 	for _, p := range paid {
 		if fromPool += p.fromPool; p.toVictim() == (a.places[string(received.Payment.ID)] != root) {
 			left -= p.amount

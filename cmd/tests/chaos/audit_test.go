@@ -129,7 +129,11 @@ func (a *audit) refundsStayWithinTheirPix() {
 		}
 	}
 	for id, amount := range refunded {
-		if credited := total(a.entries[ledger.Key(a.cashIns[id].ID)][0].To); amount > credited {
+		credited := a.refundable[id]
+		if credits := a.entries[ledger.Key(a.cashIns[id].ID)]; len(credits) > 0 {
+			credited = total(credits[0].To)
+		}
+		if amount > credited {
 			a.broken(1, "%s of %s was refunded, out of %s", amount, id, credited)
 		}
 	}
@@ -249,6 +253,7 @@ func (a *audit) everythingEnds() {
 		case summary.Status == operation.Pending, summary.Status == operation.Processing && head.Kind != operation.Reconciliation && head.Kind != operation.LedgerCheck:
 			a.broken(5, "%s %s is still %s, at step %q", head.Kind, head.ID, summary.Status, op.Next(a.testbed.App.Now()).Step)
 		case head.Kind == operation.CashIn && summary.Status == operation.Failed: // The refund that sent it back is announced.
+		case head.Kind == operation.CashIn && a.cashIns[summary.EndToEnd].Imported:
 		case summary.Listed && head.Kind != operation.Report && head.Kind != operation.FraudMarker:
 			a.wasAnnounced(op)
 		}

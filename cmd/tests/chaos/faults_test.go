@@ -68,35 +68,43 @@ type faultyLedger struct {
 	r *run
 }
 
-func (l faultyLedger) misbehave(on string) {
-	faults := []midazsim.Fault{midazsim.LoseAnswer, midazsim.Refuse, midazsim.Down, midazsim.HalfApply}
-	// A half-applied create whose key Midaz then loses can be told from no create by nobody. A seed has one or the other.
+func (r *run) upsetMidaz(on string) {
+	faults := []midazsim.Fault{
+		midazsim.LoseAnswer, midazsim.Refuse, midazsim.Down, midazsim.KeyTaken, midazsim.EmptyRecord, midazsim.CrossedAnswer, midazsim.Crash,
+	}
 	// A half-applied close leaves a gap for ever, which would merge with a double's.
-	if on == "create" && l.r.losesKeys || on == "close" && l.r.doubles {
-		faults = faults[:3]
+	if on == "create" || !r.doubles {
+		faults = append(faults, midazsim.HalfApply)
 	}
-	behaviour := midazsim.Behaviour{Times: 1}
-	if fault := pick(l.r, faults); l.r.strikes(14, "Midaz "+on+" "+string(fault)) {
+	fault, doubling := pick(r, faults), pick(r, []midazsim.Fault{midazsim.ApplyTwice, midazsim.Forget})
+	behaviour := midazsim.Behaviour{Times: 1, Unservable: r.unservable}
+	switch {
+	case r.strikes(16, "Midaz "+on+" "+string(fault)):
 		behaviour.Fault = fault
-	} else if fault := pick(l.r, []midazsim.Fault{midazsim.ApplyTwice, midazsim.Forget}); l.r.doubles && l.r.strikes(4, "Midaz "+on+" "+string(fault)) {
-		behaviour.Fault = fault
+	case r.doubles && r.strikes(4, "Midaz "+on+" "+string(doubling)):
+		behaviour.Fault = doubling
 	}
-	l.r.Midaz.Behave(behaviour)
+	r.Midaz.Behave(behaviour)
 }
 
 func (l faultyLedger) Post(_ context.Context, m ledger.Movement) call.Result[ledger.Transaction] {
 	return unreliable(l.r, "create", func(ctx context.Context) call.Result[ledger.Transaction] {
-		l.misbehave("create")
+		l.r.upsetMidaz("create")
 		defer l.r.correctDoubles()
 		return l.Ledger.Post(ctx, m)
 	})
 }
 
-func (l faultyLedger) CloseHold(_ context.Context, id ledger.TransactionID, to ledger.Status) call.Result[ledger.Status] {
-	return unreliable(l.r, "close", func(ctx context.Context) call.Result[ledger.Status] {
-		l.misbehave("close")
-		defer l.r.correctDoubles()
-		return l.Ledger.CloseHold(ctx, id, to)
+type faultyHolds struct {
+	ports.Holds
+	r *run
+}
+
+func (h faultyHolds) FinishHold(_ context.Context, id ledger.TransactionID, to ledger.Status) call.Result[ledger.Transaction] {
+	return unreliable(h.r, "close", func(ctx context.Context) call.Result[ledger.Transaction] {
+		h.r.upsetMidaz("close")
+		defer h.r.correctDoubles()
+		return h.Holds.FinishHold(ctx, id, to)
 	})
 }
 
@@ -209,6 +217,11 @@ type faultyStore struct {
 }
 
 func (s faultyStore) Commit(ctx context.Context, change ports.Change) error {
+	if rival := s.r.beforeCommit; rival != nil {
+		s.r.beforeCommit = nil
+		rival()
+		s.r.beforeCommit = rival
+	}
 	s.r.maybeDie("before commit")
 	s.r.meanwhile(false)
 	switch {

@@ -52,9 +52,18 @@ func (r *run) move() {
 		{2, r.keepHouse},
 		{1, r.payInTooLate},
 		{3, r.dealWithUncredited},
+		{1, r.importPix},
+		{1, r.floodAndCashOut},
+		{2, r.grab},
+		{1, r.moveAKey},
+		{1, r.cancelAtTheWorstMoment},
 	}
 	r.Clock.Advance(time.Millisecond)
-	roll := r.random.IntN(118)
+	weights := 0
+	for _, m := range moves {
+		weights += m.weight
+	}
+	roll := r.random.IntN(weights)
 	for _, m := range moves {
 		if roll -= m.weight; roll < 0 {
 			survive(m.do)

@@ -50,6 +50,7 @@ func (r *run) dealWith(op operation.Operation, reason operation.Reason, books ma
 	switch reason { //nolint:exhaustive // The others keep no money from where it belongs.
 	case operation.PostingUnknown, operation.HoldUnknown:
 		entry, posted := books[op.(operation.Poster).Posting().Key]
+		r.Book.ReopenHold(entry.ID)
 		if posted && (reason == operation.PostingUnknown || entry.Commits+entry.Cancels > 0) {
 			resolution.Decision, resolution.Transaction = operation.Applied, ledger.TransactionID(entry.ID)
 		}

@@ -15,13 +15,13 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"devolve/adapters/btg"
 	"devolve/adapters/sandbox"
 	"devolve/adapters/sandbox/btgsim"
 	"devolve/adapters/sandbox/stores"
 	"devolve/application"
 	"devolve/cmd/internal/testbed"
 	"devolve/domain/fault"
+	"devolve/domain/legacy"
 	"devolve/domain/operation"
 	"devolve/domain/pix"
 	"devolve/ports"
@@ -106,7 +106,11 @@ type run struct {
 	ids    int
 
 	faulty, losesKeys, doubles bool
-	struck                     map[string]int
+	// unservable has Midaz's empty records fail the searches that meet them, as on v3.8.0.
+	unservable bool
+	// beforeCommit, if set, is a customer who gets in before each commit of someone else's.
+	beforeCommit func()
+	struck       map[string]int
 	// depth counts the calls that other work is running inside. Time must not pass inside one that has yet to leave.
 	depth, unsent  int
 	stragglers     []straggler
@@ -118,6 +122,7 @@ type run struct {
 	doubled []double
 
 	accounts []sandbox.Account
+	oldPix   []*legacy.Transfer
 	// intents are requests that have not had an answer, and that their clients will repeat.
 	intents []func() (answered bool)
 	asked   int
@@ -126,7 +131,8 @@ type run struct {
 func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 	r := &run{
 		witness: newWitness(), t: t, ctx: t.Context(), random: rand.New(rand.NewPCG(seed, 0)), losesKeys: seed%2 == 0, doubles: seed%4 >= 2,
-		struck: map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{},
+		unservable: seed%5 == 1 || seed%5 == 3,
+		struck:     map[string]int{}, final: map[operation.ID]operation.Status{}, unacknowledged: map[operation.ID]bool{},
 	}
 	var err error
 	r.Testbed, err = testbed.Start(r.ctx, testbed.Options{
@@ -136,7 +142,7 @@ func newRun(t *testing.T, cluster *stores.Postgres, seed uint64) *run {
 			r.store, policy.Patience = p.Store, 0
 			p.Store, p.Queue, p.Courier = faultyStore{p.Store, r}, lostQueue{r}, flakyReceiver{p.Courier, r}
 			p.Ledger, p.Directory, p.Provider = faultyLedger{p.Ledger, r}, faultyDirectory{p.Directory, r}, faultyProvider{p.Provider, r}
-			p.NewID = r.newID
+			p.Holds, p.NewID = faultyHolds{p.Holds, r}, r.newID
 		},
 	})
 	require.NoError(t, err)
@@ -172,6 +178,7 @@ func (r *run) play(moves int) *audit {
 	}
 	last := check(r.t, r.Testbed, r.witness, r.accounts)
 	last.nothingIsLeft()
+	last.theLedgerHasWhatBTGSettled()
 	last.everyDoubleIsFlagged(r.doubled)
 	return unaided
 }
@@ -245,10 +252,12 @@ func (r *run) arrive() {
 func (r *run) post(event btgsim.Event, answered func(application.Heard)) {
 	r.outbox = append(r.outbox, func() {
 		var heard application.Heard
-		read, err := btg.Events{Secret: r.Info.Env["BTG_WEBHOOK_SECRET"]}.Read(ports.InboundCall{Body: event.Body, Header: event.Header.Get})
-		require.NoError(r.t, err)
-		lived := survive(func() { heard, err = r.App.HearProvider(r.ctx, read) })
+		var err error
+		lived := survive(func() { heard, err = r.hear(event) })
 		r.tolerate(err)
+		if fault.From(err) != nil {
+			r.t.Errorf("invariant 11: an event of BTG's was turned away: %v", err)
+		}
 		if !lived || err != nil {
 			r.post(event, answered)
 			return

@@ -12,6 +12,8 @@ type witness struct {
 	mu sync.Mutex
 	// received has each Pix that the other bank settled toward us.
 	received map[pix.EndToEndID]pix.Amount
+	// refundable has what the old system had left of each imported Pix.
+	refundable map[pix.EndToEndID]pix.Amount
 	// accepted has each operation that a client was told of.
 	accepted []operation.ID
 	// answers has, for each request whose client was last told what came of it, the only operation that it may have made.
@@ -22,7 +24,10 @@ type witness struct {
 }
 
 func newWitness() *witness {
-	return &witness{received: map[pix.EndToEndID]pix.Amount{}, answers: map[string]operation.ID{}, events: map[string]map[string]bool{}, medWitness: newMEDWitness()}
+	return &witness{
+		received: map[pix.EndToEndID]pix.Amount{}, refundable: map[pix.EndToEndID]pix.Amount{},
+		answers: map[string]operation.ID{}, events: map[string]map[string]bool{}, medWitness: newMEDWitness(),
+	}
 }
 
 func (w *witness) sawPix(id pix.EndToEndID, amount pix.Amount) {
