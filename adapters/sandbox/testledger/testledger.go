@@ -2,16 +2,19 @@
 package testledger
 
 import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"io"
 	"maps"
 	"net/http"
 	"os"
 	"testing"
-	"time"
 
 	"github.com/google/uuid"
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
 
-	"devolve/adapters/remote"
-	"devolve/domain/call"
 	"devolve/domain/ledger"
 	"devolve/domain/pix"
 )
@@ -41,15 +44,12 @@ type Ledger struct {
 	// Book is the URL under which its accounts and transactions are.
 	Book string
 
-	t      testing.TB
-	client *remote.Client
+	t testing.TB
 }
 
 // New makes one.
 func New(t testing.TB, m Midaz) *Ledger {
-	options := remote.Options{Timeout: 30 * time.Second, Observe: func(string, string, call.Outcome, time.Duration) {}}
-	l := &Ledger{Midaz: m, t: t, client: remote.New("Midaz", options, nil)}
-	t.Cleanup(l.client.Close)
+	l := &Ledger{Midaz: m, t: t}
 	l.Organization = l.Call(http.MethodPost, m.URL+"/v1/organizations", Object{"legalName": "Devolve " + uuid.NewString(), "legalDocument": "11222333000181"})
 	ledgers := m.URL + "/v1/organizations/" + l.Organization + "/ledgers"
 	l.ID = l.Call(http.MethodPost, ledgers, Object{"name": "Pix"})
@@ -60,22 +60,20 @@ func New(t testing.TB, m Midaz) *Ledger {
 
 // Call gives the id in the answer, or that of a list's first item.
 func (l *Ledger) Call(method, url string, body Object) string {
-	request := remote.Request{Method: method, URL: url, Header: http.Header{"X-Organization-Id": {l.Organization}}}
+	var sent bytes.Buffer
 	if body != nil {
-		request.Body = body
+		require.NoError(l.t, json.NewEncoder(&sent).Encode(body))
 	}
-	answer := l.client.Do(l.t.Context(), request)
-	made, err := remote.Decode[struct {
-		ID    string
-		Items []struct{ ID string }
-	}](answer)
-	if err != nil {
-		l.t.Fatalf("%s: %v: %s", url, err, answer.Body)
-	}
-	if len(made.Items) > 0 {
-		return made.Items[0].ID
-	}
-	return made.ID
+	request, err := http.NewRequestWithContext(l.t.Context(), method, url, &sent)
+	require.NoError(l.t, err)
+	request.Header = http.Header{"Content-Type": {"application/json"}, "X-Organization-Id": {l.Organization}}
+	response, err := http.DefaultClient.Do(request)
+	require.NoError(l.t, err)
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	require.NoError(l.t, err)
+	require.Less(l.t, response.StatusCode, http.StatusMultipleChoices, "%s: %s", url, answer)
+	return cmp.Or(gjson.GetBytes(answer, "items.0.id").String(), gjson.GetBytes(answer, "id").String())
 }
 
 // Open makes an account. more adds to its fields.

@@ -39,7 +39,7 @@ func (e *Engine) Transact(ctx context.Context, work func(*UnitOfWork) error, loa
 	const maxTries = 60
 	taken := priorities{}
 	defer e.endPriorities(ctx, taken)
-	start := time.Now()
+	start := e.Now()
 	for try := range maxTries {
 		u := e.Read(ctx)
 		for _, op := range loaded {
@@ -50,7 +50,7 @@ func (e *Engine) Transact(ctx context.Context, work func(*UnitOfWork) error, loa
 			err = u.commit()
 		}
 		outranked := errors.Is(err, errOutranked)
-		if outranked && time.Since(start) >= e.timeouts.Busy {
+		if outranked && u.Now.Sub(start) >= e.timeouts.Busy {
 			return operation.ErrBusy
 		}
 		if !outranked && !errors.Is(err, ports.ErrConflict) {

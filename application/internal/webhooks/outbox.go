@@ -95,7 +95,7 @@ func firstRefunds(u *engine.UnitOfWork, original operation.Operation) ([]operati
 	fresh := engine.InUnit(u, func(op operation.Operation) bool {
 		return op.Head().Kind == query.Kinds[0] && op.Summary().Parent == original.Head().ID && op.Summary().Listed && !slices.Contains(stored, op)
 	})
-	refunds := append(stored, fresh...)
+	refunds := slices.Concat(stored, fresh)
 	slices.SortFunc(refunds, func(a, b operation.Operation) int {
 		return cmp.Or(a.Head().CreatedAt.Compare(b.Head().CreatedAt), cmp.Compare(a.Head().ID, b.Head().ID))
 	})

@@ -252,8 +252,7 @@ func (a *audit) everythingEnds() {
 		case flagged(op) || waiting[head.ID] || head.Kind == operation.Initiation:
 		case summary.Status == operation.Pending, summary.Status == operation.Processing && head.Kind != operation.Reconciliation && head.Kind != operation.LedgerCheck:
 			a.broken(5, "%s %s is still %s, at step %q", head.Kind, head.ID, summary.Status, op.Next(a.testbed.App.Now()).Step)
-		case head.Kind == operation.CashIn && summary.Status == operation.Failed: // The refund that sent it back is announced.
-		case head.Kind == operation.CashIn && a.cashIns[summary.EndToEnd].Imported:
+		case head.Kind == operation.CashIn && isUnannounced(op.(*cashin.CashIn).State()):
 		case summary.Listed && head.Kind != operation.Report && head.Kind != operation.FraudMarker:
 			a.wasAnnounced(op)
 		}
@@ -281,6 +280,9 @@ func (a *audit) waitingOnAFlag() map[operation.ID]bool {
 	}
 	return waiting
 }
+
+// isUnannounced holds of an imported Pix, and of one that was sent back, whose refund is announced instead.
+func isUnannounced(s cashin.State) bool { return s.Imported || s.Status == operation.Failed }
 
 func (a *audit) wasAnnounced(op operation.Operation) {
 	head, status := op.Head(), strings.ToLower(string(op.Summary().Status))
