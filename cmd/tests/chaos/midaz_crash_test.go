@@ -68,7 +68,7 @@ func TestARealMidazCrashes(t *testing.T) {
 			b.receive(payment, amountOf(payment))
 		}
 	})
-	b.awaitRest(repair, repair+8*time.Minute)
+	b.awaitRest(repair, repair+4*time.Minute)
 	b.compareBalances(b.waiting())
 }
 

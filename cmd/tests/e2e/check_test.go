@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"crypto/rand"
+	"net/http"
 	"strings"
 	"syscall"
 	"testing"
@@ -47,6 +48,32 @@ func TestCheckNamesTheSettingThatIsWrong(t *testing.T) {
 		assert.Contains(t, failed.Get("setting").String(), row.setting, out)
 		assert.Contains(t, failed.Raw, row.says)
 	}
+}
+
+func TestCheckNamesWhatMidazWouldRefuse(t *testing.T) {
+	w := newWorld(t)
+	fails := func(changed settings, cause string) {
+		out, _ := run(t, 1, with(w.Info.Env, changed), "check", "--format", "json")
+		assert.Contains(t, gjson.Get(out, `checks.#(result=="failed")`).Raw, cause)
+	}
+	route := func(side string) string {
+		return w.midazAPI().expect(201, post, "/operation-routes", body{"operationType": side, "accountingEntries": body{"direct": body{}, "commit": body{}}}).Text("id")
+	}
+	source, destination := route("source"), route("destination")
+	both := w.midazAPI().expect(201, post, "/transaction-routes", body{"operationRoutes": []string{source, destination}}).Text("id")
+	fails(settings{"MIDAZ_ROUTE_ID": both, "MIDAZ_SOURCE_ROUTE_ID": source, "MIDAZ_DESTINATION_ROUTE_ID": destination}, "the source route lacks the actions hold, cancel")
+
+	w.midaz(body{"fault": "none", "pageLimit": 50})
+	fails(nil, "MAX_PAGINATION_LIMIT")
+
+	w.MidazServer.SetFront(func(answer http.ResponseWriter, r *http.Request, server http.Handler) {
+		if r.Method == post && strings.Contains(r.URL.Path, "/transactions/") {
+			http.Error(answer, "Forbidden", http.StatusForbidden)
+			return
+		}
+		server.ServeHTTP(answer, r)
+	})
+	fails(nil, "it forbids: create transaction, commit, cancel")
 }
 
 func TestServeLogsWhatIsWrongAndRunsAllTheSame(t *testing.T) {

@@ -15,7 +15,6 @@ import (
 	"devolve/adapters/sandbox"
 	"devolve/adapters/sandbox/btgsim"
 	"devolve/application"
-	"devolve/cmd/internal/testbed"
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
 	"devolve/ports"
@@ -224,14 +223,11 @@ func (w *world) audit() (details []string) {
 	return details
 }
 
-// midazAPI is another system that uses the same ledger.
+// midazAPI is another system that uses the same ledger. Its paths start below the ledger's.
 func (w *world) midazAPI() caller {
-	env := w.Info.Env
-	auth := caller{t: w.t, Client: testbed.Client{URL: env["PLUGIN_AUTH_ADDRESS"]}, unchecked: true}
-	login := body{"grantType": "client_credentials", "clientId": env["MIDAZ_CLIENT_ID"], "clientSecret": env["MIDAZ_CLIENT_SECRET"]}
-	token := auth.try(post, "/v1/login/oauth/access_token", login).Text("accessToken")
-	book := env["MIDAZ_TRANSACTION_URL"] + "/v1/organizations/" + env["MIDAZ_ORGANIZATION_ID"] + "/ledgers/" + env["MIDAZ_LEDGER_ID"]
-	return caller{t: w.t, Client: testbed.Client{URL: book}.With("Authorization", "Bearer "+token), unchecked: true}
+	midaz, book := w.inMidaz()
+	midaz.URL += book
+	return midaz
 }
 
 // postToMidaz moves 1.00, on that date if one is given.
