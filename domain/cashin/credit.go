@@ -66,6 +66,10 @@ func (c *CashIn) Movements() []ledger.Movement {
 // Posted implements operation.Poster.
 func (c *CashIn) Posted(result call.Result[ledger.Transaction], now time.Time) {
 	c.s.Track(&c.s.Credit, result, now)
+	barred := result.Code == fault.RecipientInvalid || result.Code == fault.RecipientCannotReceive
+	if barred && c.s.Credit.Unsettled() && !c.s.Internal() { // It is not refused yet, but somebody can start to mend the cause.
+		c.s.Raise(now, operation.CannotCredit, result.Detail)
+	}
 	c.afterPosting(now)
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"devolve/domain/call"
+	"devolve/domain/fault"
 	"devolve/domain/pix"
 )
 
@@ -14,7 +15,7 @@ type Finding string
 const (
 	// Moved says that a record has the operations that the call asked for.
 	Moved Finding = "moved"
-	// NotMoved says that an account's chain of balances has no place for them.
+	// NotMoved says that an account's chain of balances has no place for them so far. An attempt may still be on its way.
 	NotMoved Finding = "not moved"
 	// MayHaveMoved says that something in the books could be them.
 	MayHaveMoved Finding = "may have moved"
@@ -69,10 +70,19 @@ func (m Movement) Decide(e Evidence) (result call.Result[Transaction], decided b
 		result.Code = Inconclusive
 	case m.Stage != Lost:
 		return result, false
-	case m.Doubt.Open.Sub(m.Doubt.Last) < conflictPatience && m.Refusal != AnsweredWithAnother: // Under a new key, nothing would stop both.
+	case MayStillRun(m.Doubt, m.Doubt.Open) && m.Refusal != AnsweredWithAnother:
 		result.Detail = "an earlier attempt may still be on its way"
 	default:
 		result.Code = NothingMoved
 	}
 	return result, true
+}
+
+// Barred is the result of an open attempt that our own check of its accounts has stopped. It is final only once no earlier one can still land.
+func (m Movement) Barred(refusal *fault.Error) call.Result[Transaction] {
+	result := call.Result[Transaction]{Outcome: call.Refused, Code: refusal.Code, Detail: refusal.Error()}
+	if MayStillRun(m.Doubt, m.Doubt.Open) {
+		result.Outcome = call.NotSent
+	}
+	return result
 }

@@ -44,8 +44,8 @@ func effectsOn(legs Legs, available, onHold pix.Amount) (effects []Effect) {
 	return effects
 }
 
-// couldBe reports whether a change of the balance could be the effect, or a part of it.
-func (e Effect) couldBe(from, to Position) bool {
+// fits reports whether a change of the balance could be the effect, or a part of it.
+func (e Effect) fits(from, to Position) bool {
 	if to.Version-from.Version > 1 { // Several changes can add up to anything.
 		return true
 	}
@@ -66,7 +66,7 @@ func (e Effect) couldBe(from, to Position) bool {
 	return from.Available == 0 && 0 <= available && available < e.Available
 }
 
-// History is the newest entries of an account, and the balance that it had before they were read.
+// History is an account's live balance, and its newest entries. The balance is read first, so all that led to it should be among them.
 //
 // Each change of a balance raises its version by one, even when the ledger dies before it records the change. Say that a hold
 // of 30.00 got no answer, the account is at version 12, and its entries lead from 7 to 10 and from 11 to 12. If the balance
@@ -84,7 +84,11 @@ func NewHistory(live Position) *History { return &History{live: live} }
 
 // Add takes the next page of entries, which are listed from the one written last.
 func (h *History) Add(page []Entry, isLast bool) {
-	h.entries = append(h.entries, page...)
+	for _, entry := range page {
+		if entry.Before != entry.After {
+			h.entries = append(h.entries, entry)
+		}
+	}
 	h.whole = isLast
 }
 
@@ -113,11 +117,11 @@ func (h *History) TracesOf(effect Effect, doubt call.Doubt) (traces Traces) {
 		startIsKnown := i > 0 || h.whole
 		inTime := !entry.DoneBy().Before(earliest) && !previous.At.After(latest)
 		hasGap := startIsKnown && entry.Before.Version > previous.After.Version
-		if inTime && hasGap && effect.couldBe(previous.After, entry.Before) {
+		if inTime && hasGap && effect.fits(previous.After, entry.Before) {
 			traces.Gaps = append(traces.Gaps, Entry{Before: previous.After, After: entry.Before})
 		}
 		isChange := entry.Before != entry.After
-		if inTime && isChange && effect.couldBe(entry.Before, entry.After) && !slices.Contains(traces.Transactions, entry.Transaction) {
+		if inTime && isChange && effect.fits(entry.Before, entry.After) && !slices.Contains(traces.Transactions, entry.Transaction) {
 			traces.Transactions = append(traces.Transactions, entry.Transaction)
 		}
 		if entry.After.Version >= previous.After.Version {
@@ -129,9 +133,7 @@ func (h *History) TracesOf(effect Effect, doubt call.Doubt) (traces Traces) {
 
 // byVersion ends with the live balance, as an entry that changes nothing and is later than any attempt.
 func (h *History) byVersion() []Entry {
-	entries := slices.DeleteFunc(slices.Clone(h.entries), func(e Entry) bool {
-		return e.After.Version > h.live.Version || e.Before == e.After
-	})
+	entries := slices.DeleteFunc(slices.Clone(h.entries), func(e Entry) bool { return e.After.Version > h.live.Version })
 	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Before.Version, b.Before.Version) })
 	const farFuture = 1 << 40
 	return append(entries, Entry{Before: h.live, After: h.live, At: time.Unix(farFuture, 0)})

@@ -14,7 +14,7 @@ const (
 	KeyTTL = 7 * 24 * time.Hour
 	// resendWindow ends a day before the key does, after which a resend would post again.
 	resendWindow = KeyTTL - 24*time.Hour
-	// transitTime is the longest that a request we gave up on can still be on its way.
+	// transitTime is the longest that a request takes to reach the ledger, from the start of its attempt.
 	transitTime = 40 * time.Second
 	// conflictPatience outlasts any honest "key in use". Beyond it, the request that took the key has died.
 	conflictPatience = 2 * time.Minute
@@ -82,7 +82,8 @@ const (
 	NothingMoved fault.Code = "NOTHING_MOVED"
 )
 
-// AnsweredWithAnother is the Refusal of a lost movement whose only attempt was answered with another transaction.
+// AnsweredWithAnother is kept as the Refusal of a lost movement whose only attempt was answered with another request's
+// transaction. That attempt is over, so nothing need be waited for.
 const AnsweredWithAnother fault.Code = "ANSWERED_WITH_ANOTHER"
 
 // Untraceable reports whether that result leaves us, for longer than a late record or an outage explains, with no way to learn if the money moved.
@@ -96,6 +97,12 @@ func (m Movement) Untraceable(result call.Result[Transaction], now time.Time) bo
 // MayStillArrive reports whether an attempt before the open one could have been on its way when the open one began.
 func MayStillArrive(doubt call.Doubt) bool {
 	return doubt.Earlier() && doubt.Open.Sub(doubt.Last) < transitTime
+}
+
+// MayStillRun reports whether an attempt could have reached the ledger, and be stalled there with its key. The ledger's own
+// refusal rules that out. Whatever we decide without one, such as a new key, must wait for this to be false.
+func MayStillRun(doubt call.Doubt, now time.Time) bool {
+	return doubt.Earlier() && now.Sub(doubt.Last) < conflictPatience
 }
 
 // Begin notes an attempt before it is made.
@@ -112,7 +119,7 @@ func (m *Movement) Record(result call.Result[Transaction], now time.Time) {
 	case result.Outcome == call.Done && m.Is(result.Value):
 		m.Confirm(result.Value.ID)
 	case result.Outcome == call.Done:
-		m.recordOtherAnswer()
+		m.recordOtherAnswer(result.Value)
 	case result.Outcome == call.Refused && !MayStillArrive(m.Doubt):
 		m.Stage, m.Refusal, m.Detail, m.Doubt = Refused, result.Code, result.Detail, call.Doubt{}
 	case result.Code == NothingMoved:
@@ -123,14 +130,16 @@ func (m *Movement) Record(result call.Result[Transaction], now time.Time) {
 		m.Doubt.End(result.Outcome)
 	}
 	if result.Code == Inconclusive && m.Untraceable(result, now) {
-		m.Stage = Lost // An operator may now decide, and nothing must be on its way when that happens.
+		m.Stage = Lost // An operator may now decide, so no further attempt starts under this key.
 	}
 }
 
 // recordOtherAnswer gives the key up, since the ledger would repeat that answer to it. The ledger does not compare a
 // body with its key, it can store an answer under the wrong key, and its fee engine can change a total.
-func (m *Movement) recordOtherAnswer() {
-	if !m.Doubt.Earlier() {
+func (m *Movement) recordOtherAnswer(answer Transaction) {
+	if m.HasKey(answer.Key) {
+		m.Transaction = answer.ID // It may have moved other amounts, which no search of the histories would look for.
+	} else if !m.Doubt.Earlier() {
 		m.Refusal = AnsweredWithAnother
 	}
 	m.Stage = Lost
@@ -153,7 +162,7 @@ func (m *Movement) Confirm(id TransactionID) {
 	m.Stage, m.Transaction = Made, id
 }
 
-// Renew makes a movement that is known not to be in the ledger wanted again.
+// Renew forgets all attempts, which leaves the movement wanted.
 func (m *Movement) Renew() { *m = Movement{Key: m.Key, From: m.From, To: m.To, Hold: m.Hold} }
 
 // replacement is added to a key that is replaced, so each key holds all those before it.

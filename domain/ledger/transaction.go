@@ -39,6 +39,9 @@ const (
 // IsEmpty reports whether the record has no operations. It may have moved nothing, or its operations may be written later.
 func (t Transaction) IsEmpty() bool { return len(t.Debits) == 0 && len(t.Credits) == 0 }
 
+// IsUndone reports whether it is a hold that was cancelled, and whose money is all back.
+func (t Transaction) IsUndone() bool { return t.Status == Cancelled && len(t.StillHeld) == 0 }
+
 // Is reports whether the transaction is this movement, as it stands just after it was made.
 func (m Movement) Is(t Transaction) bool {
 	if !m.HasKey(t.Key) || t.Amount != m.From.Total() || !t.Debits.Equal(m.From) {
@@ -58,14 +61,14 @@ func (m Movement) IsClosedIn(t Transaction) bool {
 	return t.Status == Cancelled || t.Status == Posted && t.Credits.Equal(m.To)
 }
 
-// CouldBe reports whether a transaction that an operator names fits the movement.
-// A lost record has lost its key too, and under our key the ledger's fee engine may have added legs.
+// CouldBe reports whether a transaction that an operator names fits the movement. A lost record has lost its key too.
+// One with our key may differ in other ways: the ledger's fee engine may have added legs, or someone may have committed it by hand.
 func (m Movement) CouldBe(t Transaction) bool {
-	if t.Status == Cancelled || (t.Status == Held) != m.Hold {
+	if t.Status == Cancelled {
 		return false
 	}
 	if t.Key == "" {
-		return t.Debits.Equal(m.From)
+		return t.Debits.Equal(m.From) && (t.Status == Held) == m.Hold
 	}
 	return m.HasKey(t.Key) && !t.IsEmpty()
 }

@@ -32,8 +32,8 @@ func (h *Head) PlanPost(m ledger.Movement) Plan {
 		return Plan{Step: Post}
 	}
 	// A ledger that spoils one key after another must not be given thousands, each of which is searched for ever after.
-	if spoiled := len(m.Keys()); spoiled > keysWithoutWait && !h.Flagged(PostingUnknown) {
-		return Plan{Step: Post, At: m.Doubt.Since().Add(call.Backoff(spoiled-keysWithoutWait, time.Minute, longestWait))}
+	if keys := len(m.Keys()); keys > keysWithoutWait && !h.Flagged(PostingUnknown) {
+		return Plan{Step: Post, At: m.Doubt.Since().Add(call.Backoff(keys-keysWithoutWait, time.Minute, longestWait))}
 	}
 	if h.Flagged(PostingUnknown) {
 		return Plan{Step: Post, At: h.NextLook(m.Doubt)}
@@ -77,7 +77,7 @@ func (h *Head) Track(m *ledger.Movement, result call.Result[ledger.Transaction],
 // DoubtEnded is recorded when the ledger has settled a movement that an earlier attempt may have made too.
 const DoubtEnded Event = "Midaz answered after a lost answer"
 
-// EndDoubt notes that, if the movement had such an attempt.
+// EndDoubt records DoubtEnded, if the movement had such an attempt.
 func (h *Head) EndDoubt(m ledger.Movement, now time.Time) {
 	if m.Doubt.Earlier() {
 		h.doubted = &m
@@ -101,11 +101,15 @@ func (r Resolution) Settle(m *ledger.Movement) error {
 	return nil
 }
 
-// Against refuses an operator's finding that the ledger's books disprove.
-func (r Resolution) Against(e ledger.Evidence) error {
+// Against refuses an operator's finding that the ledger's books disprove, or that an attempt in doubt could yet make untrue.
+func (r Resolution) Against(e ledger.Evidence, doubt call.Doubt, now time.Time) error {
 	underOurKey := r.Reason == PostingUnknown && e.Transaction.Key != ""
 	if r.Decision == NotApplied && (e.Finding == ledger.Moved || underOurKey) {
 		return fault.New(fault.IllegalMove, "Midaz now shows this movement as transaction %s, so posting it again would move the money twice", e.Transaction.ID)
+	}
+	doubt.End(call.Unknown) // An open attempt has died with its worker.
+	if r.Decision == NotApplied && ledger.MayStillRun(doubt, now) {
+		return fault.New(fault.IllegalMove, "the last attempt may still be running in Midaz: wait two minutes")
 	}
 	if r.Decision == HandledElsewhere && e.Finding == ledger.Moved {
 		return fault.New(fault.IllegalMove, "Midaz has closed this hold after all, so there is nothing to handle")

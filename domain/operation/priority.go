@@ -11,7 +11,7 @@ const (
 	RankClient Rank = iota
 	// RankWorker is a step.
 	RankWorker
-	// RankProvider is an event of the provider's, or an answer to a MED case.
+	// RankProvider is an event of the provider's, or the institution's own move in a MED case.
 	RankProvider
 )
 

@@ -78,6 +78,9 @@ func (s *Service) checkFinding(ctx context.Context, op operation.Operation, r op
 	if r.Reason == "" || r.Reason != reasonOfDoubt(op) {
 		return nil
 	}
+	if op.Head().Leased(s.engine.Now()) {
+		return operation.ErrBusy
+	}
 	d := s.examine(ctx, op.(operation.Poster))
 	if r.Transaction != "" && r.Decision == operation.Applied && r.Reason == operation.PostingUnknown {
 		return s.checkTransaction(ctx, d.Movement, r.Transaction)
@@ -85,7 +88,11 @@ func (s *Service) checkFinding(ctx context.Context, op operation.Operation, r op
 	if d.Failure != nil && r.Decision == operation.NotApplied { // It is the one decision that moves money.
 		return d.Failure
 	}
-	return r.Against(d.Evidence)
+	attempts := d.Movement.Doubt
+	if d.Reason == operation.HoldUnknown {
+		attempts = op.(payouts.Payer).Outgoing().Progress().Closing
+	}
+	return r.Against(d.Evidence, attempts, s.engine.Now())
 }
 
 // checkTransaction keeps a slip of the hand from making us commit another operation's hold.

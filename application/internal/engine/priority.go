@@ -10,7 +10,7 @@ import (
 
 // Versions alone let the quickest change win, every time. A client that asks for a refund of one Pix every 2 ms would beat
 // a fraud report on that Pix, which takes 5 ms to prepare, for as long as it liked. So a change that has lost twice marks
-// the operations that it needs with its rank. Changes of a lower rank then wait, and the report is saved at its third try.
+// the operations that it needs with its rank. Changes of a lower rank then wait, and only those of its own rank can still beat it.
 const (
 	conflictsBeforePriority = 2
 	// priorityLife ends the priority of a process that has died.
@@ -50,13 +50,15 @@ func (u *UnitOfWork) takePriority(taken priorities) {
 	if store == nil || rank == operation.RankClient {
 		return
 	}
-	priority := operation.Priority{Rank: rank, Until: u.Now.Add(priorityLife)}
+	now := u.engine.Now()
+	priority := operation.Priority{Rank: rank, Until: now.Add(priorityLife)}
 	for _, op := range u.change.Operations {
 		head := op.Head()
-		if head.Version == 0 || head.Priority.Outranks(rank-1, u.Now) {
+		alreadyKept := head.Priority.Rank >= rank && now.Before(head.Priority.Until)
+		if head.Version == 0 || alreadyKept {
 			continue
 		}
-		if store.TakePriority(u.Ctx, head.ID, priority, u.Now) == nil {
+		if store.TakePriority(u.Ctx, head.ID, priority, now) == nil {
 			taken[head.ID] = priority
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"devolve/ports"
 )
 
-// UnitOfWork gathers the operations of one commit. Nothing is locked: versions are checked when it is saved.
+// UnitOfWork gathers the operations of one commit. No row is locked meanwhile: versions and priorities are checked when it is saved.
 type UnitOfWork struct {
 	Ctx context.Context
 	// Now is the time of everything that happens in the unit.

@@ -28,6 +28,14 @@ func (s *Service) Examine(ctx context.Context, movement ledger.Movement) (ledger
 	if err != nil {
 		return ledger.Evidence{}, err
 	}
+	if movement.Transaction != "" { // An answer had our key, and other operations.
+		answered, err := s.Ledger.Transaction(ctx, movement.Transaction)
+		if err != nil {
+			return ledger.Evidence{}, err
+		}
+		found = append(found, answered)
+	}
+	found = slices.DeleteFunc(found, func(t ledger.Transaction) bool { return t.IsEmpty() || t.IsUndone() })
 	if i := slices.IndexFunc(found, movement.Is); i >= 0 {
 		return ledger.Recorded(found[i]), nil
 	}
@@ -57,7 +65,7 @@ func (s *Service) readLookalikes(ctx context.Context, movement ledger.Movement, 
 			evidence = ledger.Lookalike(ledger.Transaction{ID: ids[i]})
 		case movement.Is(t) && t.Reverses == "":
 			return ledger.Recorded(t), nil
-		case movement.HasKey(t.Key), movement.Resembles(t):
+		case !t.IsUndone() && (movement.HasKey(t.Key) || movement.Resembles(t)):
 			evidence = ledger.Lookalike(t)
 		}
 	}

@@ -20,7 +20,7 @@ import (
 type Config struct {
 	Ledger ports.Ledger
 	Holds  ports.Holds
-	// Without Books, a doubt that the ledger's records do not settle is left to an operator.
+	// Without Books nothing can be proved, so a movement is resent only under its key, and is left to an operator once that is of no use.
 	Books ports.Books
 }
 
@@ -47,7 +47,7 @@ func Register[T operation.Poster](s *Service, check AccountCheck[T]) {
 type result = call.Result[ledger.Transaction]
 
 // Post makes one attempt at the operation's movement. It reads the ledger's books before it resends,
-// because the ledger can lose the key that makes a resend harmless. check runs only while nothing can have moved.
+// because the ledger can lose the key that makes a resend harmless. check runs only where nothing has moved so far.
 func Post[T operation.Poster](ctx context.Context, s *Service, op T, check AccountCheck[T]) call.Result[ledger.Transaction] {
 	movement := op.Posting()
 	nothingMoved := !movement.Doubt.Earlier()
@@ -59,13 +59,12 @@ func Post[T operation.Poster](ctx context.Context, s *Service, op T, check Accou
 		if decision, decided := movement.Decide(evidence); decided {
 			return decision
 		}
-		keyIsFree := movement.ConflictSince.IsZero() // Otherwise the attempt that holds it may still be running.
-		nothingMoved = nothingMoved || evidence.Finding == ledger.NotMoved && keyIsFree
+		nothingMoved = nothingMoved || evidence.Finding == ledger.NotMoved
 	}
 	if check != nil && nothingMoved {
 		err := check(ctx, op)
 		if fault.IsFinal(err) {
-			return result{Outcome: call.Refused, Code: fault.From(err).Code, Detail: err.Error()}
+			return movement.Barred(fault.From(err))
 		}
 		if err != nil {
 			return result{Outcome: call.NotSent, Detail: err.Error()}

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -62,6 +63,50 @@ func TestWhatMovedNothingGoesOnByItself(t *testing.T) {
 			assert.Contains(t, w.operator.ok(get, "/admin/operations/"+r.id, nil).Raw, "no change of "+p.alias)
 		})
 	}
+}
+
+func TestAnAnswerUnderOurKeyWithOtherLegsIsNeverPostedAgain(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	c := w.customer(nil)
+	w.MidazServer.SetFront(func(answer http.ResponseWriter, r *http.Request, server http.Handler) { // A fee engine, and a search that lags.
+		if r.URL.Query().Has("metadata.devolveKey") {
+			_, _ = io.WriteString(answer, `{"items": []}`)
+			return
+		}
+		sent, _ := io.ReadAll(r.Body)
+		r.Body = io.NopCloser(bytes.NewReader(bytes.ReplaceAll(sent, []byte(`"10.00"`), []byte(`"11.00"`))))
+		server.ServeHTTP(answer, r)
+	})
+	credit := w.control.ok(post, "/cashins", body{"accountId": c.id, "amount": "10.00"}).Text("transferId")
+	w.outwaits()
+	w.asksAttention(credit, operation.PostingUnknown)
+	assert.Equal(t, 422, w.act(credit, "resolve", notApplied).Status)
+	c.holds("11.00", "0.00")
+}
+
+func TestAHoldInDoubtThatSomeoneCancelledIsPlacedAgain(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	p := w.pixOf100()
+	w.midaz(body{"fault": "loseAnswer", "on": "create", "times": 1, "searchDown": true})
+	r := p.refund("10.00")
+	w.midazAPI().expect(201, post, "/transactions/"+w.Book.Entries()[1].ID+"/cancel", nil)
+	w.Book.ForgetKeys()
+	w.midaz(body{"fault": "none"})
+	w.outwaits()
+	r.becomes("COMPLETED")
+	p.holds("90.00", "0.00")
+}
+
+func TestNotAppliedWaitsForTheLastAttempt(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	w.midaz(body{"fault": "forget", "on": "create", "times": 1})
+	credit := w.control.ok(post, "/cashins", body{"accountId": w.customer(nil).id, "amount": "10.00"}).Text("transferId")
+	w.advance("50s")
+	w.asksAttention(credit, operation.PostingUnknown)
+	assert.Contains(t, w.act(credit, "resolve", notApplied).Raw, "may still be running")
 }
 
 func TestAClearingBatchWhoseKeyIsTakenGoesOn(t *testing.T) {
