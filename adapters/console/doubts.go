@@ -3,6 +3,7 @@ package console
 import (
 	"net/http"
 	"net/url"
+	"slices"
 
 	"devolve/application"
 	"devolve/domain/fault"
@@ -16,7 +17,9 @@ type doubtsPage struct {
 	Rows []doubtRow
 	// More says that others wait behind these.
 	More bool
-	Note string
+	// HasHolds says that some row is about the commit or release of a hold.
+	HasHolds bool
+	Note     string
 	// Resolved counts the rows that the form has just resolved.
 	Resolved int
 }
@@ -25,6 +28,8 @@ type doubtRow struct {
 	application.Doubt
 	// Refusal is why the form has just failed to resolve it.
 	Refusal string
+	// Shared says that another row rests on the same change of a balance.
+	Shared bool
 }
 
 // NeedsTransaction reports whether "the money moved" must name the transaction, because a hold has yet to be closed by its id.
@@ -38,7 +43,12 @@ func (c *console) listDoubts(v visit, data doubtsPage, refusals map[operation.ID
 	doubts, err := c.App.Doubts(v.Context(), doubtsPerPage+1)
 	data.More = len(doubts) > doubtsPerPage
 	for _, doubt := range doubts[:min(len(doubts), doubtsPerPage)] {
-		data.Rows = append(data.Rows, doubtRow{Doubt: doubt, Refusal: refusals[doubt.Operation.Head().ID]})
+		id := doubt.Operation.Head().ID
+		shared := len(doubt.Evidence.Gaps) > 0 && slices.ContainsFunc(doubts, func(other application.Doubt) bool {
+			return other.Operation.Head().ID != id && other.Evidence.Detail == doubt.Evidence.Detail
+		})
+		data.Rows = append(data.Rows, doubtRow{Doubt: doubt, Refusal: refusals[id], Shared: shared})
+		data.HasHolds = data.HasHolds || doubt.Reason == operation.HoldUnknown
 	}
 	return page{Template: "doubts", Title: "Doubts about Midaz", Section: "attention", Data: data}, err
 }
@@ -52,7 +62,7 @@ func (c *console) resolveDoubts(v visit) (page, error) {
 	if len(form["chosen"]) > doubtsPerPage {
 		return page{}, fault.Invalid("must be at most %d", doubtsPerPage).On("chosen")
 	}
-	data, refusals := doubtsPage{Note: form.Get("note")}, map[operation.ID]string{}
+	data, refusals := doubtsPage{}, map[operation.ID]string{}
 	for _, chosen := range form["chosen"] {
 		id, err := operation.ParseID(chosen)
 		if err != nil {
@@ -66,6 +76,9 @@ func (c *console) resolveDoubts(v visit) (page, error) {
 			continue
 		}
 		data.Resolved++
+	}
+	if len(refusals) > 0 || data.Resolved == 0 { // After a success it is not kept, since it was written about other rows.
+		data.Note = form.Get("note")
 	}
 	p, err := c.listDoubts(v, data, refusals)
 	if len(refusals) > 0 {

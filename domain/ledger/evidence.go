@@ -28,7 +28,10 @@ type Evidence struct {
 	Finding Finding
 	// Transaction is the record that shows the money, or that may.
 	Transaction Transaction
-	Detail      string
+	// Gaps has the changes of the account Alias that could be the call, and that no record explains.
+	Alias  Alias
+	Gaps   []Entry
+	Detail string
 }
 
 // Recorded is the evidence of a transaction that has the right operations.
@@ -47,10 +50,11 @@ func Lookalike(t Transaction) Evidence {
 	return Evidence{Finding: MayHaveMoved, Transaction: t, Detail: fmt.Sprintf("transaction %s looks like it, but its record is not complete", t.ID)}
 }
 
-// Unrecorded is the evidence of a gap in an account's chain of balances.
-func Unrecorded(alias Alias, gap Entry) Evidence {
+// Unrecorded is the evidence of one or more gaps in an account's chain of balances.
+func Unrecorded(alias Alias, gaps ...Entry) Evidence {
+	gap := gaps[0]
 	available, onHold := pix.Amount(gap.After.Available-gap.Before.Available), pix.Amount(gap.After.OnHold-gap.Before.OnHold)
-	return Evidence{Finding: MayHaveMoved, Detail: fmt.Sprintf(
+	return Evidence{Finding: MayHaveMoved, Alias: alias, Gaps: gaps, Detail: fmt.Sprintf(
 		"%s changed by %s available and %s on hold between versions %d and %d, with no record", alias, available, onHold, gap.Before.Version, gap.After.Version,
 	)}
 }
@@ -58,6 +62,15 @@ func Unrecorded(alias Alias, gap Entry) Evidence {
 // Untouched is the evidence of an account in whose history nothing could be ours.
 func Untouched(alias Alias) Evidence {
 	return Evidence{Finding: NotMoved, Detail: fmt.Sprintf("no change of %s since the first attempt can be it", alias)}
+}
+
+// OfHold adds the record of the hold to the evidence on an attempt to close it.
+func (e Evidence) OfHold(hold Transaction) Evidence {
+	e.Transaction = hold
+	if e.Finding == NotMoved && hold.Status != Held {
+		e.Detail = fmt.Sprintf("Midaz shows hold %s as %s, but its money is still on hold", hold.ID, hold.Status)
+	}
+	return e
 }
 
 // Decide gives the result of the open attempt, where the evidence on the earlier ones settles it. Otherwise the movement is sent, under its key.

@@ -58,7 +58,7 @@ func (r *Recovery) Expire(now time.Time) {
 	}
 	if s.AwaitsRefundStep() && !s.Warned && s.RefundBy.Sub(now) <= refundStepWarning {
 		s.Warned = true
-		s.Raise(now, operation.CaseRefundStepDue, "the refund step must start by "+s.RefundBy.Format(time.RFC3339))
+		s.Raise(now, operation.CaseRefundStepDue, "less than a day is left to start the refund step")
 	}
 }
 

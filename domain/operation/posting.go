@@ -111,6 +111,9 @@ func (r Resolution) Against(e ledger.Evidence, doubt call.Doubt, now time.Time) 
 	if r.Decision == NotApplied && ledger.MayStillRun(doubt, now) {
 		return fault.New(fault.IllegalMove, "the last attempt may still be running in Midaz: wait two minutes")
 	}
+	if r.Decision == NotApplied && r.Reason == HoldUnknown && e.Transaction.Status != ledger.Held {
+		return fault.New(fault.IllegalMove, "Midaz will not close a hold that it shows as %s: have that set back to PENDING, or book it by hand", e.Transaction.Status)
+	}
 	if r.Decision == HandledElsewhere && e.Finding == ledger.Moved {
 		return fault.New(fault.IllegalMove, "Midaz has closed this hold after all, so there is nothing to handle")
 	}

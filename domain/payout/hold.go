@@ -1,7 +1,6 @@
 package payout
 
 import (
-	"fmt"
 	"time"
 
 	"devolve/domain/call"
@@ -66,7 +65,6 @@ func (s State) DecideClosing(e ledger.Evidence) (result call.Result[ledger.Statu
 	case e.Finding == ledger.MayHaveMoved, e.Finding == ledger.Unexamined && !guarded:
 		return result, true
 	case e.Transaction.Status != ledger.Held: // The ledger would refuse to close it.
-		result.Detail = fmt.Sprintf("Midaz shows hold %s as %s, but its money is still on hold", s.Debit.Transaction, e.Transaction.Status)
 		return result, true
 	case !guarded && ledger.MayStillArrive(s.Closing):
 		return call.Result[ledger.Status]{Outcome: call.NotSent, Detail: "an earlier attempt may still be on its way"}, true

@@ -95,6 +95,8 @@ func (e Expectation) InLedger(m ledger.Movement, found []ledger.Transaction) str
 		return ""
 	case m.Stage == ledger.Refused:
 		return fmt.Sprintf("Midaz has transaction %s, which we recorded as refused", found[0].ID)
+	case len(found) == 0 && m.Transaction == "":
+		return fmt.Sprintf("an operator found that movement %s was made, and Midaz has no record of it: book nothing unless that was wrong", m.Key)
 	case len(found) == 0:
 		return fmt.Sprintf("Midaz does not have movement %s", m.Key)
 	}

@@ -92,6 +92,13 @@ func (d *Discrepancy) Accept() {
 	d.s.Touch()
 }
 
+// ExplainBy accepts a gap in a chain of balances as that operation's movement.
+func (d *Discrepancy) ExplainBy(id operation.ID, now time.Time) {
+	d.s.Operation = id
+	d.s.Lower(now, operation.ReconciliationDiffers)
+	d.Accept()
+}
+
 // Decide implements operation.Decider.
 func (d *Discrepancy) Decide(operation.Resolution, time.Time) error {
 	d.Accept()

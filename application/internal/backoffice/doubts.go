@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"devolve/application/internal/books"
+	"devolve/application/internal/engine"
 	"devolve/application/internal/parallel"
 	"devolve/application/internal/payouts"
 	"devolve/application/internal/refuse"
@@ -74,7 +76,8 @@ func (s *Service) examine(ctx context.Context, op operation.Poster) Doubt {
 }
 
 // checkFinding holds an operator's word on a doubt to what the ledger shows by now.
-func (s *Service) checkFinding(ctx context.Context, op operation.Operation, r operation.Resolution) error {
+func (s *Service) checkFinding(u *engine.UnitOfWork, op operation.Operation, r operation.Resolution) error {
+	ctx := u.Ctx
 	if r.Reason == "" || r.Reason != reasonOfDoubt(op) {
 		return nil
 	}
@@ -92,7 +95,10 @@ func (s *Service) checkFinding(ctx context.Context, op operation.Operation, r op
 	if d.Reason == operation.HoldUnknown {
 		attempts = op.(payouts.Payer).Outgoing().Progress().Closing
 	}
-	return r.Against(d.Evidence, attempts, s.engine.Now())
+	if err := r.Against(d.Evidence, attempts, s.engine.Now()); err != nil || r.Decision != operation.Applied {
+		return err
+	}
+	return books.ClaimGap(u, op.Head().ID, d.Evidence)
 }
 
 // checkTransaction keeps a slip of the hand from making us commit another operation's hold.

@@ -44,6 +44,13 @@ func (s *Service) Investigate(ctx context.Context, id operation.ID) (d Dossier, 
 	if err != nil {
 		return d, err
 	}
+	if d.Operation.Head().Kind == operation.CashIn { // A cashout that passes its money on has an end-to-end id of its own.
+		passedOn, err := s.Search(ctx, ports.Query{Kinds: []operation.Kind{operation.Cashout}, Parents: []operation.ID{id}, Limit: MaxRelated - len(d.Related) + 1})
+		if err != nil {
+			return d, err
+		}
+		d.Related = append(d.Related, passedOn...)
+	}
 	d.Related = slices.DeleteFunc(d.Related, func(op operation.Operation) bool { return op.Head().ID == id })
 	d.Deliveries, err = s.Webhooks.Deliveries(ctx, access.Institution, id)
 	return d, err

@@ -51,7 +51,7 @@ func (s *Service) ResolveAttention(ctx context.Context, id operation.ID, resolut
 	ctx = engine.WithRank(ctx, operation.RankWorker) // So that no client can keep an operator from a row.
 	return s.engine.RetryWhileBusy(ctx, func() error {
 		_, err := engine.Update(ctx, s.engine, id, func(u *engine.UnitOfWork, op operation.Operation) error {
-			if err := s.checkFinding(ctx, op, resolution); err != nil {
+			if err := s.checkFinding(u, op, resolution); err != nil {
 				return err
 			}
 			var claims []med.Claim

@@ -88,8 +88,7 @@ func (s *Service) ExamineClosing(ctx context.Context, state payout.State) (ledge
 		}
 		return none, nil
 	})
-	evidence.Transaction = hold
-	return evidence, err
+	return evidence.OfHold(hold), err
 }
 
 // identify says whether any of those transactions is ours. Its evidence is zero if none is.
@@ -136,7 +135,7 @@ func (s *Service) examineAccount(ctx context.Context, effect ledger.Effect, doub
 		return evidence, err
 	}
 	if len(traces.Gaps) > 0 {
-		return ledger.Unrecorded(effect.Alias, traces.Gaps[0]), nil
+		return ledger.Unrecorded(effect.Alias, traces.Gaps...), nil
 	}
 	return ledger.Untouched(effect.Alias), nil
 }

@@ -164,6 +164,8 @@ func TestAHoldThatIsApprovedAndStillHeldHasAWayOut(t *testing.T) {
 
 	finding := url.Values{"reason": {"LEDGER_HOLD_UNKNOWN"}, "decision": {"applied"}, "note": {"Midaz says APPROVED"}}
 	assert.Contains(t, w.act(booked.id, "resolve", finding).Raw, "the money did not move")
+	finding.Set("decision", "not_applied")
+	assert.Contains(t, w.act(booked.id, "resolve", finding).Raw, "Midaz will not close a hold")
 	finding.Set("decision", "handled_elsewhere")
 	w.mustAct(booked.id, "resolve", finding)
 	w.Book.ReopenHold(w.Book.Entries()[1].ID)
@@ -206,6 +208,26 @@ func TestDoubtsAreResolvedManyAtATime(t *testing.T) {
 		credit.becomes("COMPLETED")
 		credit.holds("5.00", "0.00")
 	}
+}
+
+func TestOneChangeOfABalanceIsOnlyOneOperations(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	c := w.customer(nil)
+	var credits []string
+	for _, fault := range []string{"forget", "emptyRecord"} {
+		w.midaz(body{"fault": fault, "on": "create", "times": 1})
+		credits = append(credits, w.control.ok(post, "/cashins", body{"accountId": c.id, "amount": "40.00"}).Text("transferId"))
+		w.fails(credits[len(credits)-1])
+	}
+	w.outwaits()
+	assert.Equal(t, 2, strings.Count(w.operator.ok(get, "/admin/doubts", nil).Raw, "Another row shows the same change"))
+	applied := url.Values{"reason": {"LEDGER_POSTING_UNKNOWN"}, "decision": {"applied"}, "note": {"it is in the balance"}}
+	w.mustAct(credits[1], "resolve", applied)
+	assert.Contains(t, w.act(credits[0], "resolve", applied).Raw, "already taken for operation "+credits[1])
+	w.mustAct(credits[0], "resolve", notApplied)
+	c.holds("80.00", "0.00")
+	assert.NotContains(t, strings.Join(w.audit(), "\n"), "Midaz changed "+c.alias)
 }
 
 func TestReconciliationGoesAroundARecordThatMidazCannotServe(t *testing.T) {
