@@ -141,9 +141,13 @@ func (a *audit) moneyGoesToWhomItIsOwed() {
 	a.recoveriesGiveAndTakeBackExactly()
 }
 
-// amountOf is what BTG settled, or what an import said was left to refund.
+// amountOf is the most that victims may get of the Pix. What another system refunded of an imported one is gone for its payer, but not for a later hop's victim.
 func (a *audit) amountOf(received cashin.State) pix.Amount {
-	return cmp.Or(a.received[received.Payment.ID], a.refundable[received.Payment.ID])
+	id := received.Payment.ID
+	if received.Imported && a.places[string(id)] != root {
+		return received.Payment.Amount
+	}
+	return cmp.Or(a.received[id], a.refundable[id])
 }
 
 func (a *audit) wasStillWanted(p medPayout, requests []asking) {
