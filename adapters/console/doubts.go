@@ -44,7 +44,7 @@ func (c *console) listDoubts(v visit, data doubtsPage, refusals map[operation.ID
 	data.More = len(doubts) > doubtsPerPage
 	for _, doubt := range doubts[:min(len(doubts), doubtsPerPage)] {
 		id := doubt.Operation.Head().ID
-		shared := len(doubt.Evidence.Gaps) > 0 && slices.ContainsFunc(doubts, func(other application.Doubt) bool {
+		shared := len(doubt.Evidence.Gaps)+len(doubt.Evidence.Keyless) > 0 && slices.ContainsFunc(doubts, func(other application.Doubt) bool {
 			return other.Operation.Head().ID != id && other.Evidence.Detail == doubt.Evidence.Detail
 		})
 		data.Rows = append(data.Rows, doubtRow{Doubt: doubt, Refusal: refusals[id], Shared: shared})

@@ -29,9 +29,11 @@ type Evidence struct {
 	// Transaction is the record that shows the money, or that may.
 	Transaction Transaction
 	// Gaps has the changes of the account Alias that could be the call, and that no record explains.
-	Alias  Alias
-	Gaps   []Entry
-	Detail string
+	Alias Alias
+	Gaps  []Entry
+	// Keyless has the transactions that could be the call, and that have lost their key.
+	Keyless []TransactionID
+	Detail  string
 }
 
 // Recorded is the evidence of a transaction that has the right operations.

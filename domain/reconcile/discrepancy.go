@@ -92,7 +92,7 @@ func (d *Discrepancy) Accept() {
 	d.s.Touch()
 }
 
-// ExplainBy accepts a gap in a chain of balances as that operation's movement.
+// ExplainBy accepts a gap in a chain of balances, or a keyless transaction, as that operation's movement.
 func (d *Discrepancy) ExplainBy(id operation.ID, now time.Time) {
 	d.s.Operation = id
 	d.s.Lower(now, operation.ReconciliationDiffers)

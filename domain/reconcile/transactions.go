@@ -53,3 +53,8 @@ func whyStrange(t ledger.Transaction, owner operation.Operation, searched bool) 
 	}
 	return "which was already made as " + string(m.Transaction)
 }
+
+// Keyless is a transaction whose record has lost its key.
+func Keyless(id ledger.TransactionID) Difference {
+	return Difference{Verdict: Differs, Identity: fmt.Sprint("keyless ", id), Detail: ledger.Lookalike(ledger.Transaction{ID: id}).Detail}
+}

@@ -72,6 +72,9 @@ func (s *Service) examine(ctx context.Context, op operation.Poster) Doubt {
 	} else {
 		d.Evidence, d.Failure = s.Posting.Examine(ctx, d.Movement)
 	}
+	if d.Failure == nil {
+		d.Evidence, d.Failure = s.Books.WithoutClaimed(ctx, d.Evidence)
+	}
 	return d
 }
 
@@ -86,7 +89,10 @@ func (s *Service) checkFinding(u *engine.UnitOfWork, op operation.Operation, r o
 	}
 	d := s.examine(ctx, op.(operation.Poster))
 	if r.Transaction != "" && r.Decision == operation.Applied && r.Reason == operation.PostingUnknown {
-		return s.checkTransaction(ctx, d.Movement, r.Transaction)
+		if err := s.checkTransaction(ctx, d.Movement, r.Transaction); err != nil {
+			return err
+		}
+		return books.ClaimTrace(u, op.Head().ID, ledger.Evidence{Keyless: []ledger.TransactionID{r.Transaction}})
 	}
 	if d.Failure != nil && r.Decision == operation.NotApplied { // It is the one decision that moves money.
 		return d.Failure
@@ -98,7 +104,7 @@ func (s *Service) checkFinding(u *engine.UnitOfWork, op operation.Operation, r o
 	if err := r.Against(d.Evidence, attempts, s.engine.Now()); err != nil || r.Decision != operation.Applied {
 		return err
 	}
-	return books.ClaimGap(u, op.Head().ID, d.Evidence)
+	return books.ClaimTrace(u, op.Head().ID, d.Evidence)
 }
 
 // checkTransaction keeps a slip of the hand from making us commit another operation's hold.

@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"devolve/application/internal/engine"
-	"devolve/domain/fault"
-	"devolve/domain/ledger"
 	"devolve/domain/operation"
 	"devolve/domain/reconcile"
 	"devolve/ports"
@@ -46,34 +44,6 @@ func Accept(u *engine.UnitOfWork, op operation.Operation) error {
 		return nil
 	}
 	return err
-}
-
-// ClaimGap takes a change of a balance that has no record for the operation's own, on an operator's word. Reconciliation then
-// passes over it, and no other operation can be given the same one. A gap of several versions may hold several, and stays as it is.
-func ClaimGap(u *engine.UnitOfWork, id operation.ID, evidence ledger.Evidence) error {
-	var claimant operation.ID
-	for _, gap := range evidence.Gaps {
-		if gap.After.Version-gap.Before.Version > 1 {
-			return nil
-		}
-		difference := reconcile.Gap{From: gap.Before, To: gap.After}.In(evidence.Alias)
-		known, err := engine.LoadByExternalID[*reconcile.Discrepancy](u, difference.Name())
-		if errors.Is(err, ports.ErrNotFound) {
-			known = reconcile.NewDiscrepancy(u.NewID(), difference, u.Now)
-			u.Add(known)
-		} else if err != nil {
-			return err
-		}
-		claimant = known.State().Operation
-		if claimant == "" {
-			known.ExplainBy(id, u.Now)
-			return nil
-		}
-	}
-	if claimant != "" {
-		return fault.New(fault.IllegalMove, "that change of the balance was already taken for operation %s, and cannot be both", claimant)
-	}
-	return nil
 }
 
 func (s *Service) isAccepted(ctx context.Context, d reconcile.Difference) (bool, error) {

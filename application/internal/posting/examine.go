@@ -58,16 +58,23 @@ func (s *Service) readLookalikes(ctx context.Context, movement ledger.Movement, 
 	read, err := parallel.Map(ids, readsAtOnce, func(id ledger.TransactionID) (ledger.Transaction, error) {
 		return s.Ledger.Transaction(ctx, id)
 	}, ports.ErrNotFound)
+	var keyless []ledger.TransactionID
 	for i, outcome := range read {
 		t := outcome.Value
 		switch {
 		case outcome.Err != nil:
-			evidence = ledger.Lookalike(ledger.Transaction{ID: ids[i]})
+			keyless = append(keyless, ids[i])
 		case movement.Is(t) && t.Reverses == "":
 			return ledger.Recorded(t), nil
-		case !t.IsUndone() && (movement.HasKey(t.Key) || movement.Resembles(t)):
-			evidence = ledger.Lookalike(t)
+		case !t.IsUndone() && movement.HasKey(t.Key):
+			return ledger.Lookalike(t), nil
+		case !t.IsUndone() && movement.Resembles(t):
+			keyless = append(keyless, t.ID)
 		}
+	}
+	if len(keyless) > 0 {
+		evidence = ledger.Lookalike(ledger.Transaction{ID: keyless[0]})
+		evidence.Keyless = keyless
 	}
 	return evidence, err
 }
@@ -131,6 +138,9 @@ func (s *Service) examineAccount(ctx context.Context, effect ledger.Effect, doub
 		}
 	}
 	evidence, err := ours(traces.Transactions)
+	if len(evidence.Keyless) > 0 {
+		evidence.Alias, evidence.Gaps = effect.Alias, traces.Gaps
+	}
 	if err != nil || evidence.Finding != "" {
 		return evidence, err
 	}

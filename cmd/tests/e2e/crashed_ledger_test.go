@@ -230,6 +230,33 @@ func TestOneChangeOfABalanceIsOnlyOneOperations(t *testing.T) {
 	assert.NotContains(t, strings.Join(w.audit(), "\n"), "Midaz changed "+c.alias)
 }
 
+func TestOneHoldPaysForOnlyOnePayment(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	p := w.pixOf100()
+	var refunds []refund
+	for _, fault := range []string{"halfApply", "halfApply", "keyTaken"} {
+		w.midaz(body{"fault": fault, "on": "create", "times": 1})
+		refunds = append(refunds, p.refund("10.00"))
+	}
+	w.outwaits()
+	w.advance("70m")
+	w.idle()
+	applied := func(r refund, hold string) reply {
+		return w.act(r.id, "resolve", url.Values{"reason": {"LEDGER_POSTING_UNKNOWN"}, "decision": {"applied"}, "note": {"seen"}, "transaction": {hold}})
+	}
+	first, second := w.Book.Entries()[1].ID, w.Book.Entries()[2].ID
+	w.btg("hold") // So that each hold stays pending, and could be taken again.
+	require.Equal(t, 303, applied(refunds[0], second).Status)
+	assert.Equal(t, 422, applied(refunds[1], second).Status)
+	assert.NotContains(t, w.operator.ok(get, "/admin/doubts", nil).Raw, second)
+	require.Equal(t, 303, applied(refunds[1], first).Status)
+	assert.Equal(t, 422, applied(refunds[2], first).Status)
+	w.mustAct(refunds[2].id, "resolve", notApplied)
+	w.idle()
+	p.holds("70.00", "30.00")
+}
+
 func TestReconciliationGoesAroundARecordThatMidazCannotServe(t *testing.T) {
 	w := newWorld(t)
 	w.differs = true
