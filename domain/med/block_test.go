@@ -179,3 +179,18 @@ func TestOlderClaimsAreMetFirst(t *testing.T) {
 	block := med.BlockState{Blocked: 70, Claims: []med.Claim{{Case: "old", Amount: 40}, {Case: "new", Amount: 40}, {Case: "newest", Amount: 40}}}
 	assert.Equal(t, map[operation.ID]pix.Amount{"old": 40, "new": 30, "newest": 0}, block.Shares())
 }
+
+func TestTopUpsPauseBrieflyAndSeldom(t *testing.T) {
+	original := cashin.Restore(cashin.State{Payment: pix.Payment{Amount: 100}})
+	block := med.NewBlock("block", original, "@pool", start)
+	block.Claim(med.Claim{Case: "case", Amount: 100}, start)
+	block.PauseTopUps(start)
+	assert.Equal(t, operation.Plan{Step: med.Sweep, At: start.Add(45 * time.Second)}, block.Next(start))
+	assert.Equal(t, pix.Amount(100), block.State().Lack(), "what it lacks is still not to be spent")
+
+	for after, pausesAgain := range map[time.Duration]bool{time.Minute: false, 5 * time.Minute: true} {
+		later := med.RestoreBlock(block.State())
+		later.PauseTopUps(start.Add(after))
+		assert.Equal(t, pausesAgain, later.State().TopUpsPaused(start.Add(after)), after)
+	}
+}
