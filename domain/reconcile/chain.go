@@ -75,3 +75,20 @@ func (g Gap) In(alias ledger.Alias) Difference {
 		Detail: fmt.Sprintf("Midaz changed %s by %s available and %s on hold, after version %d, and has no record of it", alias, available, onHold, g.From.Version),
 	}
 }
+
+// Changes has one difference for each change of the balance that the gap hides, and so for each movement that it has room for.
+// That of a gap of one version is the gap itself.
+func (g Gap) Changes(alias ledger.Alias) []Difference {
+	const most = 1000
+	whole := g.In(alias)
+	versions := g.To.Version - g.From.Version
+	if versions == 1 {
+		return []Difference{whole}
+	}
+	changes := make([]Difference, min(versions, most))
+	for i := range changes {
+		changes[i] = whole
+		changes[i].Identity = fmt.Sprint(whole.Identity, " change ", i)
+	}
+	return changes
+}

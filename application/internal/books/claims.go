@@ -21,13 +21,8 @@ func ClaimTrace(u *engine.UnitOfWork, id operation.ID, evidence ledger.Evidence)
 	for _, transaction := range evidence.Keyless {
 		traces = append(traces, reconcile.Keyless(transaction))
 	}
-	var roomForMore bool
 	for _, gap := range evidence.Gaps {
-		if gap.After.Version-gap.Before.Version > 1 {
-			roomForMore = true // It may hold several movements, so it is nobody's alone.
-			continue
-		}
-		traces = append(traces, reconcile.Gap{From: gap.Before, To: gap.After}.In(evidence.Alias))
+		traces = append(traces, reconcile.Gap{From: gap.Before, To: gap.After}.Changes(evidence.Alias)...)
 	}
 	var claimant operation.ID
 	for _, trace := range traces {
@@ -44,7 +39,7 @@ func ClaimTrace(u *engine.UnitOfWork, id operation.ID, evidence ledger.Evidence)
 			return nil
 		}
 	}
-	if claimant != "" && !roomForMore {
+	if claimant != "" {
 		return fault.New(fault.IllegalMove, "that change of the balance was already taken for operation %s, and cannot be both", claimant)
 	}
 	return nil

@@ -230,6 +230,26 @@ func TestOneChangeOfABalanceIsOnlyOneOperations(t *testing.T) {
 	assert.NotContains(t, strings.Join(w.audit(), "\n"), "Midaz changed "+c.alias)
 }
 
+func TestAGapOfTwoChangesIsNotThreeOperations(t *testing.T) {
+	w := newWorld(t)
+	w.differs = true
+	c := w.customer(nil)
+	var credits []string
+	for _, fault := range []string{"forget", "forget", "keyTaken"} {
+		w.midaz(body{"fault": fault, "on": "create", "times": 1})
+		credits = append(credits, w.control.ok(post, "/cashins", body{"accountId": c.id, "amount": "10.00"}).Text("transferId"))
+		w.fails(credits[len(credits)-1])
+	}
+	w.outwaits()
+	var answers []int
+	for _, credit := range credits {
+		answers = append(answers, w.act(credit, "resolve", url.Values{"reason": {"LEDGER_POSTING_UNKNOWN"}, "decision": {"applied"}, "note": {"seen"}}).Status)
+	}
+	assert.Equal(t, []int{303, 303, 422}, answers)
+	w.mustAct(credits[2], "resolve", notApplied)
+	c.holds("30.00", "0.00")
+}
+
 func TestOneHoldPaysForOnlyOnePayment(t *testing.T) {
 	w := newWorld(t)
 	w.differs = true
