@@ -155,8 +155,8 @@ func (s *Simulator) Repayment(request Case, amount pix.Amount) Incoming {
 func (s *Simulator) repayment(request *Case, rootID string, amount pix.Amount) Incoming {
 	root := s.messages[rootID]
 	victim := root.DebitParty
-	if root.Entity == entityReversal {
-		victim = s.messages[root.OriginalEndToEndID].CreditParty
+	if refunded := s.paid(root.OriginalEndToEndID); refunded != nil {
+		victim = refunded.CreditParty
 	}
 	in := Incoming{Amount: amount, Payee: pix.Party{Branch: victim.Branch, Number: victim.Account, Document: pix.TaxID(victim.TaxID)}}
 	switch {

@@ -29,6 +29,7 @@ import (
 
 var (
 	oneSeed = flag.Uint64("seed", 0, "run only this seed")
+	skipped = flag.Uint64("after", 0, "start after this seed, to go on from an earlier run")
 	wanted  = flag.Int("operations", 20_000, "with -long, run seeds until they have made this many operations")
 )
 
@@ -54,7 +55,7 @@ func TestSeededFaults(t *testing.T) {
 			return 0, false
 		}
 		seeds++
-		return cmp.Or(*oneSeed, seeds), true
+		return cmp.Or(*oneSeed, *skipped+seeds), true
 	}
 	play := func(t *testing.T, seed uint64) {
 		defer func() {
@@ -67,6 +68,7 @@ func TestSeededFaults(t *testing.T) {
 		mu.Lock()
 		defer mu.Unlock()
 		operations += a.operations()
+		t.Logf("%d operations", a.operations())
 		a.countMED(made)
 		for _, s := range a.payouts() {
 			if s.Unbooked {
