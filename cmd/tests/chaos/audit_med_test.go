@@ -164,11 +164,26 @@ func (a *audit) noMoreIsPaidThanAsked(received cashin.State, requests []asking, 
 	for _, request := range requests {
 		asked += centavos(request.Amount)
 	}
+	most := a.amountOf(received)
 	for _, p := range paid {
-		if sum += p.amount; p.isMEDs() && sum > min(asked, a.amountOf(received)) {
-			a.broken(9, "with %s, %s of %s has been paid, on requests for %s", p.ID, sum, received.ID, asked)
+		sum += p.amount
+		if p.isMEDs() && sum > min(asked, most) {
+			a.broken(9, "with %s, %s of %s has been paid, of at most %s, on requests for %s", p.ID, sum, received.ID, most, asked)
+		}
+		if p.toVictim() {
+			most += a.refundsOf(p.Payment.ID) // What one victim has sent back is there for the next.
 		}
 	}
+}
+
+// refundsOf adds up what BTG has settled in refunds of that payment of ours.
+func (a *audit) refundsOf(payment pix.EndToEndID) (sum pix.Amount) {
+	for id, amount := range a.received {
+		if a.cashIns[id].Payment.Original == payment {
+			sum += amount
+		}
+	}
+	return sum
 }
 
 func (a *audit) theDICTIsToldWhatMoved(requests []asking, paid []medPayout) {
