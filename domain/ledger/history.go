@@ -108,14 +108,14 @@ type Traces struct {
 	Transactions []TransactionID
 }
 
-// TracesOf looks for the effect of the attempts in doubt, in a history that covers them.
+// TracesOf looks for the effect of the attempts in doubt, in a history that covers them. It looks up to the present,
+// since even an attempt that was answered "key in use" may have been delivered twice, and have taken that key itself.
 func (h *History) TracesOf(effect Effect, doubt call.Doubt) (traces Traces) {
 	earliest := doubt.Since().Add(-clockSkew)
-	latest := doubt.Last.Add(conflictPatience + clockSkew)
 	previous := Entry{} // An account opens with nothing.
 	for i, entry := range h.byVersion() {
 		startIsKnown := i > 0 || h.whole
-		inTime := !entry.DoneBy().Before(earliest) && !previous.At.After(latest)
+		inTime := !entry.DoneBy().Before(earliest)
 		hasGap := startIsKnown && entry.Before.Version > previous.After.Version
 		if inTime && hasGap && effect.fits(previous.After, entry.Before) {
 			traces.Gaps = append(traces.Gaps, Entry{Before: previous.After, After: entry.Before})

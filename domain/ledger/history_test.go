@@ -46,6 +46,13 @@ func TestAGapFromLongBeforeTheAttemptIsNotIt(t *testing.T) {
 	assert.Empty(t, history.TracesOf(holdOf30, oneAttempt))
 }
 
+func TestAGapFromLongAfterTheLastLostAnswerMayStillBeIt(t *testing.T) {
+	before := ledger.Position{Available: 100, Version: 1}
+	history := ledger.NewHistory(ledger.Position{Available: 70, OnHold: 30, Version: 2})
+	history.Add([]ledger.Entry{{After: before, At: start.Add(time.Hour)}}, true)
+	assert.Len(t, history.TracesOf(holdOf30, oneAttempt).Gaps, 1)
+}
+
 // Among other changes, with an overdraft, backdated or not, and whichever records are missing or late.
 func TestAChangeThatHappenedAlwaysLeavesATrace(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

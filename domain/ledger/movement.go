@@ -147,9 +147,11 @@ func (m *Movement) recordOtherAnswer(answer Transaction) {
 }
 
 func (m *Movement) recordConflict(now time.Time) {
-	m.Doubt.EndBlocked()
 	if m.ConflictSince.IsZero() {
 		m.ConflictSince = now
+		m.Doubt.End(call.Unknown) // The key may be held by a second copy of this very attempt.
+	} else {
+		m.Doubt.EndBlocked()
 	}
 	if now.Sub(m.ConflictSince) >= conflictPatience {
 		m.Stage = Lost
