@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -276,6 +277,11 @@ func (a *audit) waitingOnAFlag() map[operation.ID]bool {
 			waiting[c.State().Source] = true
 		} else if flagged(op) && op.Head().Kind == operation.Delivery {
 			waiting[op.Summary().Parent] = true
+		}
+		// A payout that was made in the last minutes may wait for a block. Its own flag comes after fifteen.
+		head := op.Head()
+		if head.Failure.Cause == operation.ErrBusy.Error() && a.testbed.App.Now().Sub(head.CreatedAt) < 15*time.Minute {
+			waiting[head.ID] = true
 		}
 	}
 	return waiting
