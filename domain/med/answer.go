@@ -63,6 +63,14 @@ func (r *Request) Count(repayment Repayment) {
 	r.s.Touch()
 }
 
+// Uncount undoes Count for a refund that has failed, which leaves room for others.
+func (r *Request) Uncount(refund operation.ID) {
+	if r.s.Finished() {
+		return
+	}
+	r.s.Repayments = slices.DeleteFunc(slices.Clone(r.s.Repayments), func(p Repayment) bool { return p.Refund == refund })
+}
+
 func (s RequestState) indexOf(refund operation.ID) int {
 	return slices.IndexFunc(s.Repayments, func(p Repayment) bool { return p.Refund == refund })
 }
@@ -95,7 +103,7 @@ func (r *Request) RefundFailed(refund operation.ID, cause fault.Code, now time.T
 	if s.Finished() {
 		return
 	}
-	s.Repayments = slices.DeleteFunc(slices.Clone(s.Repayments), func(p Repayment) bool { return p.Refund == refund })
+	r.Uncount(refund)
 	s.Record(now, "refund failed", string(refund))
 	if s.Acceptance != nil && s.Acceptance.Rejects {
 		r.closeIfRepaid(now)

@@ -55,6 +55,9 @@ func tellOfPayout(u *engine.UnitOfWork, d restraints.Dispute, request *med.Reque
 		return nil
 	}
 	if request.State().Acceptance != nil {
+		if event != payout.Completed {
+			request.Uncount(p.ID)
+		}
 		// What was paid since the answer has moved too. A payout that cannot be counted yet is left to the next request.
 		_ = d.State().CountPaid(request)
 		if err := d.LinkCounted(request.State(), u.Now); err != nil {

@@ -161,3 +161,17 @@ func TestTheDatabaseCountsACashoutThatGivesAPixBack(t *testing.T) {
 	_, err := w.sql().Exec("UPDATE operations SET amount = amount + 1 WHERE kind = 'cashout' AND parent_id IS NOT NULL")
 	assert.ErrorContains(t, err, "refunds_within_pix")
 }
+
+func TestARefundThatFailsLeavesRoomForOneThatWasPaid(t *testing.T) {
+	w := newWorld(t)
+	p := w.pixOf100()
+	w.btg("hold")
+	failing := p.refundFor("BE08", body{"amount": "40.00"})
+	w.idle()
+	w.btg("confirm")
+	p.refundFor("FR01", body{"amount": "15.00"}).becomes("COMPLETED")
+	request := p.demanded("operational_flaw", body{"amount": "20.00"})
+	require.Equal(t, 200, request.move("closed", rejected).Status)
+	w.resolve(failing.returnID, body{"status": "ERROR"})
+	has(t, request.becomes("closed"), "analysis_result", "partially_accepted", "refunded_amount", "15")
+}
